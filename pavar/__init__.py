@@ -1,0 +1,23 @@
+"""Every real zero of a system of splines, once, with proof. Start at `solve`."""
+
+from pavar._api.component import Component
+from pavar._api.partition import Partition
+from pavar._api.root import Root
+from pavar._api.solving import solve
+from pavar._api.spline import Spline
+from pavar._api.zero_set import ZeroSet
+from pavar._errors import Incomplete, InputError, PavarError
+from pavar._rungs.problem import Proof
+
+__all__ = [
+    "Component",
+    "Incomplete",
+    "InputError",
+    "Partition",
+    "PavarError",
+    "Proof",
+    "Root",
+    "Spline",
+    "ZeroSet",
+    "solve",
+]

@@ -1,0 +1,1 @@
+"""Exact real algebraic geometry over the rationals. Nothing here knows of splines."""

@@ -1,0 +1,139 @@
+"""Gröbner bases, by SymPy, and what can be read off them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from typing import Any
+
+from flint import fmpq
+from sympy import QQ
+from sympy.polys.groebnertools import groebner
+from sympy.polys.orderings import MonomialOrder
+from sympy.polys.rings import PolyRing
+
+from pavar._arithmetic.deadline import check_time
+from pavar._arithmetic.polynomials import Poly, Powers, distinct, ring, terms
+
+
+class _BlockOrder(MonomialOrder):  # type: ignore[misc]
+    """Grevlex in the `first` variables, with ties broken by grevlex in all.
+
+    SymPy asks the order for a key at every step of a reduction, so this is also where a
+    Gröbner computation notices the time limit.
+    """
+
+    alias = "block"
+    is_global = True
+
+    def __init__(self, first: tuple[int, ...]) -> None:
+        self.first = first
+        self._keys: dict[Powers, tuple[int, ...]] = {}
+        self._calls = 0
+
+    def __call__(self, monomial: Powers) -> tuple[int, ...]:
+        self._calls += 1
+        if not self._calls & 1023:
+            check_time()
+        key = self._keys.get(monomial)
+        if key is None:
+            block = [monomial[i] for i in self.first]
+            key = self._keys[monomial] = (*_grevlex(block), *_grevlex(monomial))
+        return key
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _BlockOrder) and self.first == other.first
+
+    def __hash__(self) -> int:
+        return hash(self.first)
+
+
+def _grevlex(powers: Sequence[int]) -> tuple[int, ...]:
+    return (sum(powers), *(-power for power in reversed(powers)))
+
+
+@dataclass(frozen=True)
+class Ideal:
+    """An ideal of Q[x_1..x_n] with its reduced Gröbner basis."""
+
+    variables: int
+    _ring: Any
+    _basis: list[Any]
+
+    @staticmethod
+    def of(polys: Sequence[Poly], variables: int, eliminate: tuple[int, ...] = ()) -> Ideal:
+        """The basis is for grevlex, or for an order that eliminates the given variables."""
+        domain = PolyRing(f"x:{variables}", QQ, _BlockOrder(eliminate))
+        generators = [_to_sympy(poly, domain) for poly in distinct(polys)]
+        return Ideal(variables, domain, groebner(generators, domain) if generators else [])
+
+    @cached_property
+    def basis(self) -> list[Poly]:
+        return [_from_sympy(element, self.variables) for element in self._basis]
+
+    @cached_property
+    def leads(self) -> list[Powers]:
+        return [element.LM for element in self._basis]
+
+    def reduce(self, poly: Poly) -> Poly:
+        """The normal form. It is 0 exactly for the members of the ideal."""
+        return _from_sympy(_to_sympy(poly, self._ring).rem(self._basis), self.variables)
+
+    @cached_property
+    def free(self) -> tuple[int, ...] | None:
+        """A largest set of variables that holds no leading monomial; None for the unit ideal."""
+        supports = [{i for i, power in enumerate(lead) if power} for lead in self.leads]
+        for size in range(self.variables, -1, -1):
+            for chosen in combinations(range(self.variables), size):
+                if not any(support.issubset(chosen) for support in supports):
+                    return chosen
+        return None
+
+    @property
+    def dimension(self) -> int:
+        """The dimension of the complex zero set, or -1 if it is empty."""
+        return -1 if self.free is None else len(self.free)
+
+    def standard_monomials(self) -> list[Powers]:
+        """A basis of the quotient by an ideal of dimension 0, starting with 1."""
+        found = [(0,) * self.variables]
+        seen = set(found)
+        for monomial in found:
+            for axis in range(self.variables):
+                step = tuple(power + (i == axis) for i, power in enumerate(monomial))
+                reducible = any(all(map(int.__le__, lead, step)) for lead in self.leads)
+                if step not in seen and not reducible:
+                    seen.add(step)
+                    found.append(step)
+        return found
+
+
+def _to_sympy(poly: Poly, domain: Any) -> Any:
+    return domain.from_dict({m: QQ(int(c.p), int(c.q)) for m, c in terms(poly)})
+
+
+def _from_sympy(element: Any, variables: int) -> Poly:
+    return ring(variables).from_dict(
+        {m: fmpq(int(c.numerator), int(c.denominator)) for m, c in element.items()}
+    )
+
+
+def lift(poly: Poly) -> Poly:
+    """The same polynomial in a ring with one more variable, the last."""
+    return poly.compose(*ring(poly.context().nvars() + 1).gens()[:-1])
+
+
+def where_nonzero(polys: Sequence[Poly], guard: Poly) -> list[Poly]:
+    """Equations in one more variable whose zeros project onto those where `guard` is not 0."""
+    lifted = lift(guard)
+    return [*map(lift, polys), lifted * lifted.context().gens()[-1] - 1]
+
+
+def saturation(polys: Sequence[Poly], guard: Poly) -> list[Poly]:
+    """Generators for the closure of the zeros at which `guard` is not 0."""
+    n = guard.context().nvars()
+    basis = Ideal.of(where_nonzero(polys, guard), n + 1, eliminate=(n,)).basis
+    down = [*ring(n).gens(), ring(n).constant(0)]
+    return [poly.compose(*down) for poly in basis if poly.degrees()[n] == 0]

@@ -1,0 +1,219 @@
+"""Points with real algebraic coordinates, on which every question is decided exactly."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+from flint import arb_poly, fmpq, fmpq_poly
+
+from pavar._algebra.real_roots import RealRoot, factors, isolate
+from pavar._arithmetic.arbs import precision, rising, to_ball, to_interval
+from pavar._arithmetic.deadline import check_time
+from pavar._arithmetic.polynomials import (
+    Affine,
+    Poly,
+    multivariate,
+    ring,
+    sign_on_box,
+    terms,
+    total_degree,
+    univariate,
+)
+from pavar._arithmetic.rationals import Box, Vector, boxes_meet, sign, two_to
+
+
+class Point(ABC):
+    """A point of R^n."""
+
+    dimension: int
+
+    @abstractmethod
+    def enclose(self, bits: int) -> Box:
+        """A box around the point with sides of at most 2^-bits."""
+
+    @abstractmethod
+    def vanishes(self, poly: Poly) -> bool:
+        """Whether the polynomial is 0 here. This may be slow: `sign` tries balls first."""
+
+    @abstractmethod
+    def algebraic(self) -> AlgebraicPoint:
+        """The same point in exact terms."""
+
+    def known_rational(self) -> Vector | None:
+        """The coordinates, if they are already known to be rational."""
+        return None
+
+    def sign(self, poly: Poly) -> int:
+        if (coordinates := self.known_rational()) is not None:
+            return sign(poly(*coordinates))
+        for attempt, bits in enumerate(rising()):
+            check_time()
+            if found := sign_on_box(poly, self.enclose(bits), bits):
+                return found
+            if attempt == 1 and self.vanishes(poly):
+                break
+        return 0
+
+    def lies_in(self, box: Box, chart: Affine | None = None) -> bool:
+        """Whether the closed box, or its image under a chart, holds the point."""
+        forms = ring(self.dimension).gens() if chart is None else chart.inverse().polynomials()
+        return all(
+            self.sign(u - lo) >= 0 >= self.sign(u - hi)
+            for u, (lo, hi) in zip(forms, box, strict=True)
+        )
+
+    def equals(self, other: Point) -> bool:
+        if not boxes_meet(self.enclose(128), other.enclose(128)):
+            return False
+        a, b = self.algebraic(), other.algebraic()
+        return all(a.coordinate(i).compare(b.coordinate(i)) == 0 for i in range(self.dimension))
+
+    def box_where_nonzero(self, poly: Poly) -> Box:
+        """A box around the point in which a polynomial, not 0 at the point, has no zero."""
+        for bits in rising(32):
+            box = self.neighbourhood(bits)
+            if sign_on_box(poly, box, 2 * bits):
+                break
+            check_time()
+        return box
+
+    def neighbourhood(self, bits: int) -> Box:
+        """A box with the point in its interior, short dyadic ends and sides below 2^(2-bits)."""
+        unit = two_to(-bits)
+        return tuple(
+            (((lo / unit).ceil() - 1) * unit, ((hi / unit).floor() + 1) * unit)
+            for lo, hi in self.enclose(bits)
+        )
+
+
+class AlgebraicPoint(Point):
+    """The point with coordinates ``numerator_i(t) / denominator(t)``, for a real algebraic t.
+
+    Keeping the denominator spares an inversion in Q(t), whose coefficients would be far longer.
+    """
+
+    def __init__(
+        self, root: RealRoot, numerators: Sequence[fmpq_poly], denominator: fmpq_poly
+    ) -> None:
+        self.dimension = len(numerators)
+        self._root = root
+        self._modulus = fmpq_poly(root.poly)
+        self._numerators = [numerator % self._modulus for numerator in numerators]
+        self._denominator = denominator % self._modulus
+        # Both are reduced, so a coordinate is rational exactly if they are proportional.
+        lead = self._denominator.leading_coefficient()
+        ratios = [numerator.leading_coefficient() / lead for numerator in self._numerators]
+        self._rationals = [
+            ratio if numerator == self._denominator * ratio else None
+            for numerator, ratio in zip(self._numerators, ratios, strict=True)
+        ]
+        self._coordinates: dict[int, RealRoot] = {}
+        self._best: tuple[int, Box] | None = None
+
+    @staticmethod
+    def at(coordinates: Sequence[fmpq]) -> AlgebraicPoint:
+        numerators = [fmpq_poly([value]) for value in coordinates]
+        return AlgebraicPoint(RealRoot.of(fmpq(0)), numerators, fmpq_poly([1]))
+
+    @staticmethod
+    def on_line(root: RealRoot, origin: Vector, direction: Vector) -> AlgebraicPoint:
+        """The point ``origin + root * direction``."""
+        numerators = [fmpq_poly([a, b]) for a, b in zip(origin, direction, strict=True)]
+        return AlgebraicPoint(root, numerators, fmpq_poly([1]))
+
+    @staticmethod
+    def number(root: RealRoot) -> AlgebraicPoint:
+        return AlgebraicPoint.on_line(root, (fmpq(0),), (fmpq(1),))
+
+    def first(self, dimension: int) -> AlgebraicPoint:
+        """The projection onto the first coordinates."""
+        return AlgebraicPoint(self._root, self._numerators[:dimension], self._denominator)
+
+    def algebraic(self) -> AlgebraicPoint:
+        return self
+
+    def known_rational(self) -> Vector | None:
+        found = tuple(value for value in self._rationals if value is not None)
+        return found if len(found) == self.dimension else None
+
+    def enclose(self, bits: int) -> Box:
+        if (coordinates := self.known_rational()) is not None:
+            return tuple((value, value) for value in coordinates)
+        best = self._best
+        if best is not None and best[0] >= bits:
+            return best[1]
+        for working in rising(max(bits, 0) + 32):
+            interval = self._root.refine(two_to(-working))
+            with precision(working + 32):
+                t = to_ball(interval)
+                scale = arb_poly(self._denominator)(t)
+                balls = [arb_poly(numerator)(t) / scale for numerator in self._numerators]
+            if all(ball.is_finite() for ball in balls):
+                box = tuple(
+                    to_interval(ball) if value is None else (value, value)
+                    for ball, value in zip(balls, self._rationals, strict=True)
+                )
+                if all(hi - lo <= two_to(-bits) for lo, hi in box):
+                    break
+        self._best = bits, box
+        return box
+
+    def vanishes(self, poly: Poly) -> bool:
+        """Clear the denominator and reduce: the modulus is irreducible, so 0 means 0."""
+        degree = total_degree(poly)
+        tables = [self._powers(base, degree) for base in (*self._numerators, self._denominator)]
+        total = fmpq_poly()
+        for powers, value in terms(poly):
+            check_time()
+            term = fmpq_poly([value])
+            for table, power in zip(tables, (*powers, degree - sum(powers)), strict=True):
+                term *= table[power]
+            total += term
+        return (total % self._modulus).is_zero()
+
+    def _powers(self, base: fmpq_poly, degree: int) -> list[fmpq_poly]:
+        powers = [fmpq_poly([1])]
+        for _ in range(degree):
+            check_time()
+            powers.append(powers[-1] * base % self._modulus)
+        return powers
+
+    def coordinate(self, axis: int) -> RealRoot:
+        """One coordinate, as a root of its minimal polynomial."""
+        if axis not in self._coordinates:
+            self._coordinates[axis] = self._find_coordinate(axis)
+        return self._coordinates[axis]
+
+    def _find_coordinate(self, axis: int) -> RealRoot:
+        if (value := self._rationals[axis]) is not None:
+            return RealRoot.of(value)
+        numerator, denominator = self._numerators[axis], self._denominator
+        if numerator == denominator.left_shift(1) % self._modulus:
+            return self._root
+        # This resultant in t is the norm of x * denominator - numerator: up to a constant, a
+        # power of the minimal polynomial.
+        x = ring(2).gen(1)
+        relation = x * multivariate(denominator, 0, 2) - multivariate(numerator, 0, 2)
+        norm = multivariate(self._modulus, 0, 2).resultant(relation, 0)
+        ((minimal, _),) = factors(univariate(norm, 1))
+        for bits in rising():
+            roots = isolate(minimal, self.neighbourhood(bits)[axis])
+            if len(roots) == 1:
+                break
+        return roots[0]
+
+
+def rank_at(rows: Sequence[Sequence[Poly]], point: Point) -> int:
+    """The rank of a matrix of polynomials at a point, by elimination without division."""
+    rank, left = 0, [list(row) for row in rows]
+    while left:
+        row = left.pop()
+        j = next((j for j, entry in enumerate(row) if point.sign(entry)), None)
+        if j is not None:
+            rank += 1
+            left = [
+                [a * row[j] - b * other[j] for a, b in zip(other, row, strict=True)]
+                for other in left
+            ]
+    return rank

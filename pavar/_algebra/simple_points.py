@@ -1,0 +1,146 @@
+"""A simple zero, known by a box that isolates it. Exact algebra is done only when asked for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from flint import arb, arb_mat, fmpq
+
+from pavar._algebra.ideals import Ideal, where_nonzero
+from pavar._algebra.points import AlgebraicPoint, Point
+from pavar._algebra.resultants import plane_zeros
+from pavar._algebra.triangular import real_points
+from pavar._arithmetic.arbs import midpoint, precision, rising
+from pavar._arithmetic.deadline import check_time
+from pavar._arithmetic.determinants import determinant
+from pavar._arithmetic.polynomials import Affine, Poly, common_factor, evaluate_balls, gradient
+from pavar._arithmetic.rationals import Box, Vector, box_within, magnitude, simplest_between, two_to
+
+
+class SimplePoint(Point):
+    """The only zero of n polynomials in n >= 2 variables in the set ``chart(region)``.
+
+    The region is a box in the chart's coordinates, with the zero in its interior and the
+    Jacobian regular on it. `start` is a box so close around the zero that Newton's method
+    converges from it.
+    """
+
+    def __init__(self, polys: Sequence[Poly], chart: Affine, region: Box, start: Box) -> None:
+        self.dimension = len(polys)
+        self._polys = list(polys)
+        self._chart = chart
+        self._region = region
+        self._local = start
+        self._box = chart.image(start)
+        self._system: tuple[list[Poly], list[list[Poly]]] | None = None
+        self._exact: AlgebraicPoint | None = None
+
+    def known_rational(self) -> Vector | None:
+        return None if self._exact is None else self._exact.known_rational()
+
+    def enclose(self, bits: int) -> Box:
+        if self._exact is not None:
+            return self._exact.enclose(bits)
+        box = self._box
+        if any(hi - lo > two_to(-bits) for lo, hi in box):
+            # The chart stretches a side by less than 2^stretch.
+            stretch = 1 + max(magnitude(sum(map(abs, row), fmpq(0))) for row in self._chart.matrix)
+            self._local = self._narrow(max(bits + stretch, 64))
+            self._box = box = self._chart.image(self._local)
+        return box
+
+    def _narrow(self, bits: int) -> Box:
+        """A box in the region, with sides of at most 2^-bits, that holds a zero: ours."""
+        if self._system is None:
+            local = [self._chart.pull(poly) for poly in self._polys]
+            self._system = local, [gradient(poly) for poly in local]
+        start = self._local
+        for extra in rising():
+            check_time()
+            with precision(bits + 2 * extra):
+                centre = [arb((lo + hi) / 2).mid() for lo, hi in start]
+                box = _newton_krawczyk(*self._system, centre, bits + extra)
+            if box is not None and box_within(box, self._region):
+                break
+        assert box is not None
+        return box
+
+    def vanishes(self, poly: Poly) -> bool:
+        if poly.is_zero() or any((poly % member).is_zero() for member in self._polys):
+            return True
+        if self._exact is None:
+            self._exact = self._guess_rational()
+        if self._exact is not None:
+            return self._exact.vanishes(poly)
+        self._exact = self._among_zeros([*self._polys, poly])
+        return self._exact is not None
+
+    def algebraic(self) -> AlgebraicPoint:
+        if self._exact is None:
+            self._exact = self._guess_rational() or self._among_zeros(self._polys)
+        assert self._exact is not None
+        return self._exact
+
+    def _is_in_region(self, point: Point) -> bool:
+        return point.lies_in(self._region, self._chart)
+
+    def _guess_rational(self) -> AlgebraicPoint | None:
+        """Zeros on vertices are rational. A guess counts once it is checked exactly."""
+        guess = AlgebraicPoint.at([simplest_between(*side) for side in self.enclose(192)])
+        is_zero = not any(map(guess.sign, self._polys))
+        return guess if is_zero and self._is_in_region(guess) else None
+
+    def _among_zeros(self, polys: list[Poly]) -> AlgebraicPoint | None:
+        """This point, if it is a zero of `polys`, which include its own equations.
+
+        A simple zero lies on no curve of zeros, so curves are divided out first.
+        """
+        n = self.dimension
+        if n == 2:
+            curve = common_factor(polys)
+            zeros = plane_zeros([poly / curve for poly in polys], [self._box])
+        else:
+            ideal = Ideal.of(polys, n)
+            if ideal.dimension > 0:
+                jacobian = determinant([gradient(poly) for poly in self._polys])
+                ideal = Ideal.of(where_nonzero(ideal.basis, jacobian), n + 1)
+            zeros = [point.first(n) for point, _ in real_points(ideal)]
+        return next(filter(self._is_in_region, zeros), None)
+
+
+def _newton_krawczyk(
+    system: list[Poly], jacobian: list[list[Poly]], centre: list[arb], bits: int
+) -> Box | None:
+    """Polish the centre, then prove that a zero is within 2^-bits of it; None if that fails.
+
+    Krawczyk: if ``c - Y f(c) + (I - Y J(X)) (X - c)`` lies in the interior of X, then X holds
+    exactly one zero, whatever the matrix Y.
+    """
+    n, radius = len(centre), two_to(-bits)
+
+    def values(point: list[arb]) -> arb_mat:
+        return arb_mat([[evaluate_balls(poly, point)] for poly in system])
+
+    def slopes(point: list[arb]) -> arb_mat:
+        return arb_mat([[evaluate_balls(poly, point) for poly in row] for row in jacobian])
+
+    identity = arb_mat([[int(i == j) for j in range(n)] for i in range(n)])
+    for _ in range(bits.bit_length() + 8):
+        try:
+            inverse = slopes(centre).mid().solve(identity, algorithm="approx").mid()
+        except ZeroDivisionError:
+            return None
+        step = inverse * values(centre)
+        if not all(entry.is_finite() for entry in step.entries()):
+            return None
+        if all(abs(midpoint(entry)) < radius / 4 for entry in step.entries()):
+            break
+        centre = [(c - s).mid() for c, s in zip(centre, step.entries(), strict=True)]
+    else:
+        return None
+    offset = arb(0).union(arb(radius)).union(arb(-radius))
+    box = [c + offset for c in centre]
+    moved = (identity - inverse * slopes(box)) * arb_mat([[offset]] * n) - step
+    if all(abs(entry) < arb(radius) for entry in moved.entries()):
+        return tuple((midpoint(c) - radius, midpoint(c) + radius) for c in centre)
+    return None

@@ -1,0 +1,173 @@
+"""Systems in three or more variables.
+
+Finitely many complex zeros are always decided. Otherwise we take *samples*: a finite set with
+every local extremum of the distance from some centre, on the zeros that satisfy the relaxed
+constraints. That set is closed, so each of its connected parts has a nearest point, and every
+isolated point is an extremum. What remains is to decide of each sample whether it is isolated.
+The tests for that are sufficient, not complete; where none applies, we raise `Undecided`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import prod
+
+from flint import fmpq
+
+from pavar._algebra.ideals import Ideal, lift, where_nonzero
+from pavar._algebra.points import AlgebraicPoint, Point
+from pavar._algebra.sets import (
+    Constraint,
+    Part,
+    Solution,
+    is_transversal,
+    satisfies,
+    satisfies_closed,
+)
+from pavar._algebra.triangular import local_multiplicity, real_points
+from pavar._algebra.varieties import Face, decompose, extremes, faces, generic_centres
+from pavar._arithmetic.arbs import rising
+from pavar._arithmetic.polynomials import Poly, distinct, ring
+from pavar._arithmetic.rationals import Box, Vector, box_intersection, two_to
+from pavar._errors import Undecided
+
+
+def solve_space(polys: Sequence[Poly], constraints: Sequence[Constraint], n: int) -> Solution:
+    polys = distinct(polys)
+    ideal = Ideal.of(polys, n)
+    if ideal.dimension <= 0:
+        return Solution(
+            [pair for pair in real_points(ideal) if satisfies_closed(pair[0], constraints)]
+        )
+    zeros = _Zeros(polys, list(constraints), n)
+    samples = zeros.samples()
+    curves = [f.piece for f in zeros.faces if not f.borders and f.piece.ideal.dimension > 0]
+    solution = Solution()
+    for point in samples:
+        on_curve = any(piece.holds(point) for piece in curves)
+        solution.points.append((point, None if on_curve else local_multiplicity(polys, point)))
+    allowed = [point for point in samples if satisfies(point, constraints)]
+    if len(allowed) < len(samples) and not any(map(zeros.smooth_dimension, allowed)):
+        allowed += _allowed_points(polys, constraints, n)
+    witness = max(allowed, key=zeros.smooth_dimension, default=None)
+    if witness is not None and not zeros.smooth_dimension(witness):
+        witness = next((point for point in allowed if zeros.clearance(point) is None), None)
+    if witness is not None:
+        # The real dimension is at least that at the witness, and at most the complex one.
+        least = max(zeros.smooth_dimension(witness), 1)
+        dimension = least if least == ideal.dimension else None
+        solution.parts.append(SpacePart(polys, list(constraints), witness, dimension, zeros))
+    return solution
+
+
+def _allowed_points(
+    polys: list[Poly], constraints: Sequence[Constraint], n: int
+) -> list[AlgebraicPoint]:
+    """A point on each connected part of the zeros that satisfy the constraints as they stand.
+
+    Where the strict constraints are not 0, the zeros are the image of a closed set.
+    """
+    strict = [constraint.poly for constraint in constraints if constraint.strict]
+    if not strict:
+        return _Zeros(polys, list(constraints), n).samples()
+    system = where_nonzero(polys, prod(strict[1:], start=strict[0]))
+    lifted = _Zeros(system, [Constraint(lift(poly)) for poly, _ in constraints], n + 1)
+    return [point.first(n) for point in lifted.samples()]
+
+
+class _Zeros:
+    """The real zeros of a system under constraints, cut into faces."""
+
+    def __init__(self, polys: list[Poly], constraints: list[Constraint], n: int) -> None:
+        self.polys, self.constraints, self.n = polys, constraints, n
+        self.faces: list[Face] = faces(decompose(polys, n), [poly for poly, _ in constraints])
+
+    def samples(self, centre: Vector | None = None) -> list[AlgebraicPoint]:
+        """An extremum on the set is also one on the face of the constraints that vanish there."""
+        if centre is None:
+            *first, centre = generic_centres(self.n)
+            for attempt in first:
+                try:
+                    return self.samples(attempt)
+                except Undecided:
+                    continue
+        found: list[AlgebraicPoint] = []
+        for face in self.faces:
+            for point in extremes(face.piece, centre):
+                if satisfies_closed(point, self.constraints) and not any(map(point.equals, found)):
+                    found.append(point)
+        return found
+
+    def smooth_dimension(self, point: Point) -> int:
+        """The largest dimension of a manifold of allowed zeros found to run up to the point."""
+        active = {k for k, (poly, _) in enumerate(self.constraints) if not point.sign(poly)}
+        best = 0
+        for borders, piece in self.faces:
+            usable = borders <= active and not any(self.constraints[k].strict for k in borders)
+            if usable and piece.ideal.dimension > best and piece.holds(point):
+                others = [self.constraints[k].poly for k in active - borders]
+                if is_transversal(point, piece.equations, piece.codimension, others):
+                    best = piece.ideal.dimension
+        return best
+
+    def clearance(self, point: Point) -> Box | None:
+        """As `Part.clearance`, for a zero that satisfies the relaxed constraints.
+
+        Take a ball around the point in which it is the only sample. If no zero lies on its
+        sphere, each connected part inside has its nearest and its farthest point at that
+        sample, and so is that point. Conversely, let the point be the centre of the distance.
+        A zero on the sphere then belongs to a connected part whose nearest point is the centre.
+        """
+        if self.smooth_dimension(point):
+            return None
+        centre = point.algebraic().known_rational()
+        active = [c for c in self.constraints if not point.sign(c.poly)]
+        near = _Zeros(self.polys, active, self.n)
+        try:
+            samples = near.samples(centre)
+        except Undecided:
+            centre, samples = None, near.samples()
+        outer = point.neighbourhood(0)
+        for constraint in self.constraints:
+            if constraint not in active:
+                outer = box_intersection(outer, point.box_where_nonzero(constraint.poly))
+        others = [sample for sample in samples if not sample.equals(point)]
+        is_open = any(constraint.strict for constraint in active)
+        tries = 0
+        for bits in rising(4):
+            # The ball holds `inner`. It lies in `around`, since its radius is n 2^(2-bits).
+            inner = point.neighbourhood(bits)
+            radius = self.n * two_to(2 - bits)
+            middle = centre or tuple((lo + hi) / 2 for lo, hi in inner)
+            around = tuple((value - radius, value + radius) for value in middle)
+            if box_intersection(around, outer) != around or any(p.lies_in(around) for p in others):
+                continue
+            ball = radius**2 - _squared_distance(middle)
+            if not _Zeros([*self.polys, ball], active, self.n).samples():
+                return inner
+            if is_open and not _allowed_points(self.polys, [*active, Constraint(ball)], self.n):
+                return inner
+            if centre is not None and not is_open:
+                return None
+            if (tries := tries + 1) == 2:
+                break
+        raise Undecided("could not decide whether a singular zero is isolated")
+
+
+def _squared_distance(centre: Sequence[fmpq]) -> Poly:
+    context = ring(len(centre))
+    squares = ((x - value) ** 2 for x, value in zip(context.gens(), centre, strict=True))
+    return sum(squares, context.constant(0))
+
+
+@dataclass(eq=False)
+class SpacePart(Part):
+    """All zeros of a system under constraints."""
+
+    zeros: _Zeros | None = None
+
+    def _singular_clearance(self, point: Point) -> Box | None:
+        if self.zeros is None:
+            self.zeros = _Zeros(self.equations, self.constraints, point.dimension)
+        return self.zeros.clearance(point)

@@ -1,0 +1,142 @@
+"""The command `pavar`."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from pavar._api.digits import coordinate_digits, decimal_text
+from pavar._api.partition import counted
+from pavar._api.problem_file import read_problem
+from pavar._api.root import Root
+from pavar._api.solving import solve
+from pavar._api.zero_set import ZeroSet
+from pavar._errors import Incomplete, InputError
+
+_BAD_INPUT, _INCOMPLETE, _INTERRUPTED, _PIPE_CLOSED = 2, 3, 130, 141
+_MAX_DIGITS = 100_000
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(arguments)
+    # Exact numbers may be longer than Python prints by default.
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        return _solve(options)
+    except InputError as error:
+        print(f"pavar: {options.file}: {error}", file=sys.stderr)
+        return _BAD_INPUT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _PIPE_CLOSED
+    finally:
+        sys.set_int_max_str_digits(limit)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="pavar", description="Every real zero of a system of splines, with proof."
+    )
+    parser.add_argument("--version", action="version", version=f"pavar {version('pavar')}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    command = commands.add_parser(
+        "solve",
+        help="solve a problem file",
+        epilog=f"Exit status: 0 solved, {_BAD_INPUT} bad input, {_INCOMPLETE} incomplete.",
+    )
+    command.add_argument(
+        "file", metavar="FILE", help="a JSON problem file, or - for standard input"
+    )
+    command.add_argument(
+        "--json", action="store_true", help="print JSON with exact boxes, not a table"
+    )
+    command.add_argument(
+        "--digits", type=_digits, default=15, metavar="N", help="significant digits (default: 15)"
+    )
+    command.add_argument("--timeout", metavar="SECONDS", help="give up after this time")
+    return parser
+
+
+def _digits(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= _MAX_DIGITS):
+        raise argparse.ArgumentTypeError(f"must be an integer from 1 to {_MAX_DIGITS}")
+    return int(text)
+
+
+def _solve(options: argparse.Namespace) -> int:
+    try:
+        data = sys.stdin.buffer.read() if options.file == "-" else Path(options.file).read_bytes()
+    except OSError as error:
+        raise InputError(error.strerror or str(error)) from None
+    failure = None
+    try:
+        zeros = solve(**read_problem(data), timeout=options.timeout)
+    except Incomplete as error:
+        zeros, failure = error.partial, error
+        print(f"pavar: {options.file}: {error}", file=sys.stderr)
+    if options.json:
+        print(json.dumps(_report(zeros, failure, options.digits), indent=2))
+    else:
+        print(_table(zeros, failure is None, options.digits))
+    sys.stdout.flush()
+    return 0 if failure is None else _INCOMPLETE
+
+
+def _coordinates(root: Root, digits: int) -> list[str]:
+    point = root._zero.point
+    return [decimal_text(coordinate_digits(point, axis, digits)) for axis in root._frame.order]
+
+
+def _table(zeros: ZeroSet, complete: bool, digits: int) -> str:
+    head = counted(len(zeros), "root")
+    if not zeros.is_finite:
+        head += f" and {counted(len(zeros.components), 'component')}"
+    rows = [[*map(str, zeros.variables), "multiplicity", "cells"]] * (len(zeros) > 0)
+    rows += [
+        [*_coordinates(root, digits), str(root.multiplicity or "-"), ",".join(map(str, root.cells))]
+        for root in zeros
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.rjust, row, widths)) for row in rows]
+    head += "" if complete else " so far: the answer is incomplete"
+    return "\n".join([head, *lines, *map(repr, zeros.components)])
+
+
+def _report(zeros: ZeroSet, failure: Incomplete | None, digits: int) -> dict[str, Any]:
+    return {
+        "complete": failure is None,
+        "variables": list(map(str, zeros.variables)),
+        "roots": [
+            {
+                "point": _coordinates(root, digits),
+                "box": [list(map(str, side)) for side in root.box],
+                "multiplicity": root.multiplicity,
+                "cells": root.cells,
+                "proof": root.proof.name.lower(),
+            }
+            for root in zeros
+        ],
+        "components": [
+            {
+                "dimension": component.dimension,
+                "equations": list(map(str, component.equations)),
+                "cells": component.cells,
+                "witness": list(map(str, component.witness)),
+                "set": str(component.as_set()),
+            }
+            for component in zeros.components
+        ],
+        "unresolved": [
+            {"cell": cell, "box": [list(map(repr, side)) for side in box], "reason": reason}
+            for cell, box, reason in (failure.unresolved if failure else ())
+        ],
+    }

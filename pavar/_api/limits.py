@@ -1,0 +1,62 @@
+"""Products and powers of polynomials that refuse to outgrow memory."""
+
+from __future__ import annotations
+
+from math import comb, prod
+
+from pavar._arithmetic.polynomials import Poly, total_degree
+from pavar._errors import InputError
+
+MAX_DEGREE = 10_000
+MAX_VARIABLES = 32
+MAX_NESTING = 100
+MAX_BITS = 1 << 30
+
+
+def _height(poly: Poly) -> int:
+    """About the bits that a coefficient of a product gains from this factor."""
+    return (
+        max((int(c.height_bits()) for c in poly.coeffs()), default=0) + (len(poly) - 1).bit_length()
+    )
+
+
+def _check(degree: int, degrees: list[int], terms: int, height: int, place: str) -> None:
+    if degree > MAX_DEGREE:
+        raise InputError(f"{place}: the degree {degree} is above the limit of {MAX_DEGREE}")
+    used = [d for d in degrees if d > 0]
+    terms = min(terms, prod(d + 1 for d in used), comb(degree + len(used), degree))
+    if terms * (height + 128) > MAX_BITS:
+        raise InputError(
+            f"{place}: the expanded polynomial would take more than {MAX_BITS >> 23} MB"
+        )
+
+
+def product(a: Poly, b: Poly, place: str) -> Poly:
+    degree = total_degree(a) + total_degree(b)
+    if len(a) > 1 or len(b) > 1 or degree > MAX_DEGREE:
+        degrees = [int(p + q) for p, q in zip(a.degrees(), b.degrees(), strict=True)]
+        _check(degree, degrees, len(a) * len(b), _height(a) + _height(b), place)
+    return a * b
+
+
+def quotient(a: Poly, b: Poly, place: str) -> Poly:
+    if b.is_zero():
+        raise InputError(f"{place}: division by zero")
+    if not b.is_constant():
+        raise InputError(f"{place}: dividing by a variable does not give a polynomial")
+    return a / b.leading_coefficient()
+
+
+def power(base: Poly, exponent: Poly, place: str) -> Poly:
+    value = exponent.leading_coefficient()
+    if not exponent.is_constant() or value.q != 1:
+        raise InputError(f"{place}: an exponent must be an integer")
+    if abs(value) > MAX_BITS:
+        raise InputError(f"{place}: the exponent is above the limit of {MAX_BITS}")
+    k = int(value.p)
+    if k < 0:
+        base, k = quotient(base * 0 + 1, base, place), -k
+    degree = k * total_degree(base)
+    terms = comb(k + len(base) - 1, k) if 0 < degree <= MAX_DEGREE else 1
+    _check(degree, [k * int(d) for d in base.degrees()], terms, k * _height(base), place)
+    return base**k

@@ -1,0 +1,161 @@
+"""What a number means. Typed floats are the decimals they print as; NumPy's are binary."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import Any, Literal
+
+import numpy as np
+import sympy
+from flint import fmpq, fmpz
+
+from pavar._arithmetic.rationals import ExactArray, object_array
+from pavar._errors import InputError
+
+Floats = Literal["decimal", "binary"] | None
+
+MAX_DECIMAL_EXPONENT = 100_000
+
+DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
+_NUMBER = re.compile(rf"\s*([+-]?)\s*({DECIMAL})\s*(?:/\s*({DECIMAL})\s*)?")
+_INFINITE = re.compile(r"\s*([+-]?)(?:oo|inf|infinity)\s*", re.IGNORECASE)
+
+
+def check_floats(floats: Floats) -> None:
+    if floats not in (None, "decimal", "binary"):
+        raise InputError(f"floats must be 'decimal', 'binary' or None, not {floats!r}")
+
+
+def shown(value: Any) -> str:
+    """A value as it stands in an error message: on one line and short."""
+    try:
+        text = " ".join((str(value) if isinstance(value, sympy.Basic) else repr(value)).split())
+    except (ValueError, RecursionError):
+        return f"a very large {type(value).__name__}"
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def read_decimal(text: str, place: str) -> fmpq:
+    """The value of a text that matches `DECIMAL`."""
+    mantissa, _, exponent = text.lower().partition("e")
+    whole, _, fraction = mantissa.partition(".")
+    power = fmpz(exponent.lstrip("+") or "0")
+    if abs(power) > MAX_DECIMAL_EXPONENT:
+        raise InputError(f"{place}: the exponent of {shown(text)} is beyond {MAX_DECIMAL_EXPONENT}")
+    return fmpq(10) ** (int(power) - len(fraction)) * fmpz(whole + fraction)
+
+
+def _read_text(text: str, place: str) -> fmpq:
+    match = _NUMBER.fullmatch(text.replace("\N{MINUS SIGN}", "-"))
+    if match is None:
+        raise InputError(f"{place}: {shown(text)} is not a finite number such as 3, -0.25 or 2/7")
+    numerator, denominator = (read_decimal(part or "1", place) for part in match.group(2, 3))
+    if denominator == 0:
+        raise InputError(f"{place}: {shown(text)} divides by zero")
+    return (-numerator if match[1] == "-" else numerator) / denominator
+
+
+def read_number(value: Any, place: str, floats: Floats = None) -> fmpq:
+    """The exact value of a finite real number. `place` names it in errors."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, fmpq | fmpz):
+        return fmpq(value)
+    if isinstance(value, sympy.Rational):
+        return fmpq(int(value.p), int(value.q))
+    if isinstance(value, sympy.Float):
+        return read_number(sympy.Rational(value) if floats == "binary" else str(value), place)
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return fmpq(int(value.numerator), int(value.denominator))
+    if isinstance(value, float | np.floating):
+        if not np.isfinite(value):
+            raise InputError(f"{place}: {value} is not a finite number")
+        if floats == "binary" or (floats is None and isinstance(value, np.floating)):
+            return fmpq(*value.as_integer_ratio())
+        return _read_text(str(value), place)
+    if isinstance(value, str | Decimal):
+        return _read_text(str(value), place)
+    raise InputError(f"{place}: {shown(value)} is not a finite rational number")
+
+
+def infinite_sign(value: Any) -> int:
+    """1 or -1 for an infinity in any spelling, else 0."""
+    if isinstance(value, str):
+        match = _INFINITE.fullmatch(value)
+        return 0 if match is None else -1 if match[1] == "-" else 1
+    if isinstance(value, float | np.floating | Decimal | sympy.Basic):
+        return int(value == math.inf) - int(value == -math.inf)
+    return 0
+
+
+def read_integer(value: Any, place: str, least: int = 0) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < least:
+        raise InputError(f"{place} must be an integer of at least {least}, not {shown(value)}")
+    return int(value)
+
+
+def is_list(value: Any) -> bool:
+    """Whether a value is an ordered collection, and not a text or a single object."""
+    if isinstance(value, np.ndarray):
+        return value.ndim > 0
+    unordered = Mapping | set | frozenset | sympy.Set
+    return isinstance(value, Iterable | sympy.MatrixBase) and not isinstance(
+        value, str | bytes | unordered
+    )
+
+
+def read_list(value: Any, place: str) -> list[Any]:
+    if not is_list(value):
+        raise InputError(f"{place} must be a list, not {shown(value)}")
+    return list(value)
+
+
+def is_binary(values: Any, floats: Floats) -> bool:
+    """Whether float bounds that are given along with this data mean their binary values."""
+    return floats == "binary" or (floats is None and isinstance(values, np.ndarray))
+
+
+def read_array(values: Any, place: str, rank: int, floats: Floats = None) -> ExactArray:
+    """A copy of an array or of nested lists, with exact entries. It must not be empty."""
+    check_floats(floats)
+    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+        raise InputError(f"{place} has masked entries")
+    if isinstance(values, np.ndarray) and values.ndim != rank:
+        raise InputError(f"{place} must be an array with {rank} axes, but has shape {values.shape}")
+    if isinstance(values, np.ndarray) and values.size and _holds_doubles(values, floats):
+        doubles = np.array(values, dtype=float, order="C")
+        if not np.isfinite(doubles).all():
+            index = tuple(np.argwhere(~np.isfinite(doubles))[0].tolist())
+            read_number(doubles[index], place + "".join(f"[{i}]" for i in index))
+        return ExactArray(doubles)
+    shape: list[int] = []
+    entries = [
+        (place, values.tolist() if isinstance(values, sympy.MatrixBase) and rank > 1 else values)
+    ]
+    for _ in range(rank):
+        rows = [(name, read_list(row, name)) for name, row in entries]
+        shape.append(len(rows[0][1]))
+        for name, row in rows:
+            if not row:
+                raise InputError(f"{name} is empty")
+            if len(row) != shape[-1]:
+                raise InputError(f"{name} has {len(row)} entries, but {rows[0][0]} has {shape[-1]}")
+        entries = [(f"{name}[{i}]", entry) for name, row in rows for i, entry in enumerate(row)]
+    exact = (read_number(value, name, floats) for name, value in entries)
+    return ExactArray.of(object_array(exact, tuple(shape)))
+
+
+def _holds_doubles(values: Any, floats: Floats) -> bool:
+    if values.dtype.kind == "f":
+        return values.dtype.itemsize <= 8 and floats != "decimal"
+    return (
+        values.dtype.kind in "iu" and int(values.min()) >= -(2**53) and int(values.max()) <= 2**53
+    )
+
+
+def to_sympy(value: fmpq) -> sympy.Rational:
+    return sympy.Rational(int(value.p), int(value.q))

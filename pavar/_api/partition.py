@@ -1,0 +1,172 @@
+"""The public `Partition`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from pavar._api.limits import MAX_VARIABLES
+from pavar._api.numbers import (
+    Floats,
+    infinite_sign,
+    is_binary,
+    is_list,
+    read_array,
+    read_integer,
+    read_list,
+)
+from pavar._arithmetic.rationals import ExactArray
+from pavar._arithmetic.rounding import Array
+from pavar._cells.geometry import Geometry
+from pavar._cells.grid import Axis, Grid
+from pavar._cells.mesh import Mesh
+from pavar._cells.polytopes import mesh_of
+from pavar._cells.validation import validate
+from pavar._errors import InputError
+
+MAX_MESH_DIMENSION = 8
+
+
+class Partition:
+    """Cells in R^n that do not overlap and are not flat. They may leave holes.
+
+    Make one with `from_simplices`, `from_polygons` or `from_grid`. ``len`` gives the number of
+    cells. Each constructor raises `InputError` for bad cells, and names them.
+    """
+
+    __slots__ = ("_binary", "_geometry")
+
+    _geometry: Geometry
+    # Whether the coordinates came as binary floats, as bounds and points will then be read.
+    _binary: bool
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        raise InputError("make a Partition with from_simplices, from_polygons or from_grid")
+
+    @classmethod
+    def _of(cls, geometry: Geometry, binary: bool) -> Partition:
+        self = object.__new__(cls)
+        self._geometry, self._binary = geometry, binary
+        return self
+
+    @classmethod
+    def from_simplices(cls, points: Any, simplices: Any, *, floats: Floats = None) -> Partition:
+        """Closed simplices: a row of n coordinates per point, a row of n + 1 indices per cell.
+
+        >>> Partition.from_simplices([[0, 0], [1, 0], [1, 1], [0, 1]], [[0, 1, 2], [0, 2, 3]])
+        <Partition of 2 cells in 2 dimensions>
+        """
+        coordinates = read_array(points, "points", 2, floats)
+        _check_dimension(coordinates.shape[1], MAX_MESH_DIMENSION, "points")
+        mesh = Mesh(coordinates, _read_simplices(simplices, *coordinates.shape))
+        validate(mesh)
+        return cls._of(mesh, is_binary(points, floats))
+
+    @classmethod
+    def from_polygons(cls, vertex_lists: Any, *, floats: Floats = None) -> Partition:
+        """Closed polygons, convex or not, by their outlines; or convex polytopes above the plane.
+
+        >>> Partition.from_polygons([[(0, 0), (2, 0), (2, 1), (1, 1), (1, 2), (0, 2)]])
+        <Partition of 1 cell in 2 dimensions>
+        """
+        given = read_list(vertex_lists, "vertex_lists")
+        if not given:
+            raise InputError("vertex_lists is empty")
+        cells = [read_array(cell, f"cell {k}: vertices", 2, floats) for k, cell in enumerate(given)]
+        n = cells[0].shape[1]
+        _check_dimension(n, MAX_MESH_DIMENSION, "cell 0")
+        for k, cell in enumerate(cells):
+            if cell.shape[1] != n:
+                raise InputError(
+                    f"cell {k} has {cell.shape[1]} coordinates per vertex, but cell 0 has {n}"
+                )
+        mesh = mesh_of([list(map(tuple, cell.exact().tolist())) for cell in cells])
+        validate(mesh)
+        return cls._of(mesh, any(is_binary(cell, floats) for cell in given))
+
+    @classmethod
+    def from_grid(cls, *breaks: Any, floats: Floats = None) -> Partition:
+        """Intervals, rectangles or boxes, from increasing breaks along each axis.
+
+        The outer breaks may be infinite. Cells are numbered with the last axis running fastest.
+        A cell owns its lower ends, and the last cell along an axis its upper end too.
+
+        >>> Partition.from_grid([0, 1, 2], [0, "1/2", 1, 2])
+        <Partition of 6 cells in 2 dimensions>
+        """
+        _check_dimension(len(breaks), MAX_VARIABLES, "from_grid")
+        axes = [read_axis(line, f"axis {k}: breaks", floats) for k, line in enumerate(breaks)]
+        grid = Grid(axes)
+        if grid.cell_count >= 2**48:
+            raise InputError(f"a grid of {grid.cell_count} cells is too large")
+        return cls._of(grid, any(is_binary(line, floats) for line in breaks))
+
+    @property
+    def dimension(self) -> int:
+        return self._geometry.dimension
+
+    def __len__(self) -> int:
+        return self._geometry.cell_count
+
+    def __repr__(self) -> str:
+        return (
+            f"<Partition of {counted(len(self), 'cell')} in {counted(self.dimension, 'dimension')}>"
+        )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}" + "s" * (count != 1)
+
+
+def _check_dimension(dimension: int, most: int, place: str) -> None:
+    if not 0 < dimension <= most:
+        raise InputError(f"{place}: the dimension must be from 1 to {most}, not {dimension}")
+
+
+def _read_simplices(simplices: Any, points: int, dimension: int) -> Array:
+    if isinstance(simplices, np.ndarray) and simplices.dtype.kind in "iu" and simplices.ndim == 2:
+        rows, widths = simplices, [simplices.shape[1]] * min(len(simplices), 1)
+    else:
+        lists = [
+            [read_integer(i, f"cell {k}: a vertex index") for i in read_list(row, f"cell {k}")]
+            for k, row in enumerate(read_list(simplices, "simplices"))
+        ]
+        rows, widths = np.array(lists, dtype=object), list(map(len, lists))
+    if not widths:
+        raise InputError("simplices is empty")
+    for k, width in enumerate(widths):
+        if width != dimension + 1:
+            raise InputError(
+                f"cell {k} has {width} vertices, but a simplex in R^{dimension} has {dimension + 1}"
+            )
+    if rows.min() < 0 or rows.max() >= points:
+        k, j = np.argwhere((rows < 0) | (rows >= points))[0]
+        raise InputError(f"cell {k} names point {rows[k, j]}, but the points are 0 to {points - 1}")
+    return np.array(rows, dtype=np.intp, order="C")
+
+
+def check_ascending(values: ExactArray, place: str, strictly: bool, offset: int = 0) -> None:
+    line = values.comparable()
+    wrong = np.flatnonzero(line[1:] <= line[:-1] if strictly else line[1:] < line[:-1])
+    if len(wrong):
+        k = int(wrong[0])
+        fault = (
+            f"equals the one before, so cell {k + offset} is flat"
+            if line[k] == line[k + 1]
+            else "is less than the one before"
+        )
+        raise InputError(f"{place} must increase, but entry {k + 1 + offset} {fault}")
+
+
+def read_axis(line: Any, place: str, floats: Floats) -> Axis:
+    values = line if isinstance(line, np.ndarray) and is_list(line) else read_list(line, place)
+    if len(values) < 2:
+        raise InputError(f"{place}: at least two are needed")
+    below, above = infinite_sign(values[0]) < 0, infinite_sign(values[-1]) > 0
+    finite = values[int(below) : len(values) - above]
+    if not len(finite):
+        return Axis.through([], True, True)
+    breaks = read_array(finite, place + "[1:]" * below, 1, floats)
+    check_ascending(breaks, place, strictly=True, offset=int(below))
+    return Axis.through(breaks.exact().tolist(), below, above) if below or above else Axis(breaks)

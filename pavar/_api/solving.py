@@ -1,0 +1,111 @@
+"""The public `solve`."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any, overload
+
+from pavar._api.numbers import Floats, check_floats, read_number, shown
+from pavar._api.partition import counted
+from pavar._api.root import read_tolerance
+from pavar._api.statement import Frame, state
+from pavar._api.zero_set import ZeroSet
+from pavar._arithmetic.deadline import time_left, time_limit
+from pavar._arithmetic.rationals import to_float
+from pavar._errors import Incomplete, InputError, Unresolved
+from pavar._ladder.descent import descend
+from pavar._ladder.findings import Findings, Gaps
+from pavar._ladder.merge import merge
+
+
+def solve(
+    equations: Any,
+    variables: Any = None,
+    *,
+    domain: Any = None,
+    where: Any = (),
+    tol: Any = None,
+    method: str = "auto",
+    floats: Floats = None,
+    timeout: float | None = None,
+) -> ZeroSet:
+    """All real zeros of a system of splines or polynomials, each once, in a proved box.
+
+    >>> from sympy.abc import x, y
+    >>> [root.exact() for root in solve([x**2 + y**2 - 1, x - y])]
+    [(-sqrt(2)/2, -sqrt(2)/2), (sqrt(2)/2, sqrt(2)/2)]
+
+    Args:
+        equations: One or a list of: `Spline`, SymPy expression, `Poly` or `Eq`, text, SciPy
+            `BSpline` or `NdBSpline`.
+        variables: The order of the coordinates. By default the splines' own, else the free
+            symbols in natural name order.
+        domain: ``(lo, hi)`` or a SymPy `Interval` for every variable, a list or a dict of those,
+            or a `Partition`. Ends may be infinite. By default, where the equations are defined.
+        where: SymPy inequalities between polynomials, which a zero must also satisfy.
+        tol: The largest side of a box. By default ``1e-12 * max(abs(coordinate), min(1, width
+            of the cell))``. It never decides what is a zero.
+        method: The search to run first: ``"auto"``.
+        floats: ``"decimal"`` or ``"binary"``, to read all floats one way. By default typed floats
+            are the decimals they print as, and NumPy's and SciPy's are their binary values.
+        timeout: Seconds after which to give up.
+
+    Raises:
+        InputError: The input is wrong. The message says what and where.
+        Incomplete: Some region could not be decided, or time ran out.
+    """
+    check_floats(floats)
+    if method != "auto":
+        raise InputError(f"method must be 'auto', not {shown(method)}")
+    width = None if tol is None else read_tolerance(tol)
+    seconds = math.inf if timeout is None else to_float(read_number(timeout, "timeout"))
+    if seconds <= 0:
+        raise InputError(f"timeout must be positive, not {shown(timeout)}")
+    findings = Findings()
+    with time_limit(seconds):
+        problem, frame = state(equations, variables, domain, where, floats)
+        descend(problem, findings)
+        # After a time-out, what was found gets a moment to be put in order.
+        with time_limit(max(time_left(), 1.0)):
+            answer = merge(problem, findings, width, frame.order)
+    zeros = ZeroSet._of(answer, frame)
+    if answer.gaps:
+        left = _Regions(answer.gaps, frame)
+        raise Incomplete(
+            f"could not finish in cell {left[0].cell}: {left[0].reason}. "
+            f"Proved: {counted(len(zeros), 'root')}. Unresolved: {counted(len(left), 'region')}.",
+            zeros,
+            left,
+        )
+    return zeros
+
+
+class _Regions(Sequence[Unresolved]):
+    """The unresolved regions, made on demand: after a time-out there may be one per cell."""
+
+    def __init__(self, gaps: list[Gaps], frame: Frame) -> None:
+        self._gaps, self._frame = gaps, frame
+        self._starts = [0, *accumulate(len(gap.elements) for gap in gaps)]
+
+    def __len__(self) -> int:
+        return self._starts[-1]
+
+    @overload
+    def __getitem__(self, index: int) -> Unresolved: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Unresolved]: ...
+    def __getitem__(self, index: int | slice) -> Unresolved | list[Unresolved]:
+        chosen = range(len(self))[index]
+        if isinstance(chosen, range):
+            return [self[k] for k in chosen]
+        group = bisect_right(self._starts, chosen) - 1
+        gap, k = self._gaps[group], chosen - self._starts[group]
+        box = list(zip(gap.lo[k].tolist(), gap.hi[k].tolist(), strict=True))
+        cell = self._frame.partition._geometry.cell_of(gap.elements[k])
+        return Unresolved(cell, self._frame.arrange(box), gap.reason)
+
+    def __repr__(self) -> str:
+        return f"[{', '.join([*map(repr, self[:5]), *['...'] * (len(self) > 5)])}]"

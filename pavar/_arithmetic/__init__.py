@@ -1,0 +1,1 @@
+"""Numbers, polynomials and Bernstein forms: exact, or in doubles with error bounds."""

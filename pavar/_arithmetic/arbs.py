@@ -1,0 +1,57 @@
+"""The way into and out of FLINT's `arb` balls."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import flint
+from flint import arb, fmpq
+
+from pavar._arithmetic.rationals import Interval
+
+_lock = threading.RLock()
+
+
+@contextmanager
+def precision(bits: int) -> Iterator[None]:
+    """Work at this precision, then put FLINT's global setting back.
+
+    Balls enclose their values at any precision, so no proof depends on the setting. The lock
+    keeps our own threads from restoring each other's value.
+    """
+    with _lock:
+        before = flint.ctx.prec
+        flint.ctx.prec = max(bits, 64)
+        try:
+            yield
+        finally:
+            flint.ctx.prec = before
+
+
+def to_ball(interval: Interval) -> arb:
+    lo, hi = interval
+    return arb(lo) if lo == hi else arb(lo).union(arb(hi))
+
+
+def midpoint(ball: arb) -> fmpq:
+    return ball.mid().fmpq()
+
+
+def to_interval(ball: arb) -> Interval:
+    """The exact ends of a finite ball."""
+    mid, rad = midpoint(ball), ball.rad().fmpq()
+    return mid - rad, mid + rad
+
+
+def ball_sign(ball: arb) -> int:
+    """The sign if all members agree on it, else 0. A NaN gives 0."""
+    return int(ball > 0) - int(ball < 0)
+
+
+def rising(start: int = 64) -> Iterator[int]:
+    """Precisions that double without end."""
+    while True:
+        yield start
+        start *= 2

@@ -1,0 +1,72 @@
+"""Which boxes meet, for many boxes at once. A set of boxes is two arrays with a row per box."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pavar._arithmetic.rounding import Array
+
+Corners = tuple[Array, Array]
+
+_FEW_PAIRS = 1 << 14
+
+
+def meeting_pairs(first: Corners, second: Corners) -> tuple[Array, Array]:
+    """Indices (i, j) of all pairs where closed box i of `first` meets box j of `second`.
+
+    The second set is put in a binary tree of bounding boxes, which all boxes of the first
+    descend together. Only comparisons are used, so the answer is exact.
+    """
+    lo, hi = first
+    if len(lo) * len(second[0]) <= _FEW_PAIRS:
+        meet = (lo[:, None] <= second[1]) & (second[0] <= hi[:, None])
+        i, j = np.nonzero(meet.all(axis=2))
+        return i, j
+    order = _morton_order(second[0])
+    levels = [(second[0][order], second[1][order])]
+    while len(levels[-1][0]) > 1:
+        starts = np.arange(0, len(levels[-1][0]), 2)
+        levels.append(
+            (np.minimum.reduceat(levels[-1][0], starts), np.maximum.reduceat(levels[-1][1], starts))
+        )
+    query, node = np.arange(len(lo)), np.zeros(len(lo), dtype=np.intp)
+    for node_lo, node_hi in reversed(levels):
+        query, node = np.repeat(query, 2), (2 * node[:, None] + np.arange(2)).ravel()
+        exists = node < len(node_lo)
+        query, node = query[exists], node[exists]
+        for k in range(lo.shape[1]):
+            meet = (lo[query, k] <= node_hi[node, k]) & (node_lo[node, k] <= hi[query, k])
+            query, node = query[meet], node[meet]
+    return query, order[node]
+
+
+def _morton_order(points: Array) -> Array:
+    """An order along a space-filling curve, so that neighbours in it are near each other."""
+    count, dimension = points.shape
+    bits = min(count.bit_length() // dimension + 2, 62 // dimension)
+    code = np.zeros(count, dtype=np.int64)
+    for axis, column in enumerate(points.T):
+        rank = (np.searchsorted(np.sort(column), column) << bits) // count
+        for bit in range(bits):
+            code |= ((rank >> bit) & 1) << (bit * dimension + axis)
+    return np.argsort(code, kind="stable")
+
+
+def runs(lo: Array, hi: Array) -> Array:
+    """Number the connected parts of a union of closed intervals, in ascending order."""
+    order = np.argsort(lo, kind="stable")
+    reach = np.maximum.accumulate(hi[order])
+    labels = np.zeros(len(lo), dtype=np.intp)
+    labels[order[1:]] = np.cumsum(lo[order[1:]] > reach[:-1])
+    return labels
+
+
+def hulls(lo: Array, hi: Array) -> list[Corners]:
+    """Disjoint boxes that cover the given ones: the hulls of groups that a gap separates."""
+    if len(lo) > 1:
+        for axis in range(lo.shape[1]):
+            labels = runs(lo[:, axis], hi[:, axis])
+            if labels.any():
+                groups = [labels == label for label in range(labels.max() + 1)]
+                return [hull for group in groups for hull in hulls(lo[group], hi[group])]
+    return [(lo.min(axis=0), hi.max(axis=0))]

@@ -1,0 +1,228 @@
+"""Many polynomials in Bernstein form, in doubles, each with one error bound.
+
+The invariant: every true coefficient of a patch is within its `error` of the stored double.
+Each operation derives its bound from the model in `rounding`. Below, `size` is the largest
+magnitude among a patch's stored coefficients.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property, reduce
+from math import comb, prod
+from typing import Any
+
+import numpy as np
+from flint import fmpq, fmpq_mat
+
+from pavar._arithmetic import bernstein
+from pavar._arithmetic.bernstein import Degrees, Factors
+from pavar._arithmetic.rationals import float_above, to_float
+from pavar._arithmetic.rounding import UNIT, Array, Balls, gamma, up
+
+# Within these limits no weight of a product underflows and no binomial overflows, and every
+# count of roundings is below the 2^20 that `gamma` and `up` allow.
+_MAX_DEGREE = 100
+_MAX_COEFFICIENTS = 1 << 15
+
+
+def fits(factors: Factors, degrees: Degrees) -> bool:
+    """Whether polynomials of these degrees can be held as patches, also in tensor form."""
+    count = prod((max(d, 1) + 1) ** k for k, d in zip(factors, degrees, strict=True))
+    return max(degrees) <= _MAX_DEGREE and count <= _MAX_COEFFICIENTS
+
+
+@cache
+def _operator(make: Callable[..., fmpq_mat], *arguments: Any) -> tuple[Array, float]:
+    """An exact matrix rounded to doubles, and an upper bound of its largest absolute row sum."""
+    rows = make(*arguments).tolist()
+    norm = max(sum(map(abs, row), fmpq(0)) for row in rows)
+    return np.array([[to_float(value) for value in row] for row in rows]), float_above(norm)
+
+
+@cache
+def _product_table(dimension: int, left: int, right: int) -> tuple[Array, Array]:
+    """For each pair of basis functions, the position and the weight of their product."""
+    place = bernstein.positions(dimension, left + right)
+    pairs = [
+        [bernstein.product_weight(a, b) for b in bernstein.indices(dimension, right)]
+        for a in bernstein.indices(dimension, left)
+    ]
+    return (
+        np.array([[place[c[1:]] for c, _ in row] for row in pairs]),
+        np.array([[to_float(weight) for _, weight in row] for row in pairs]),
+    )
+
+
+@dataclass(frozen=True)
+class Patches:
+    """`coefficients` has an axis per factor, then the axes of the batch; `error` the latter."""
+
+    factors: Factors
+    degrees: Degrees
+    coefficients: Array
+    error: Array
+
+    @staticmethod
+    def from_balls(factors: Factors, degrees: Degrees, balls: Balls) -> Patches:
+        error = balls.rad.max(axis=tuple(range(len(factors))))
+        return Patches(factors, degrees, balls.mid, error)
+
+    @staticmethod
+    def constant(factors: Factors, values: Balls) -> Patches:
+        axes = (None,) * len(factors)
+        return Patches(factors, (0,) * len(factors), values.mid[axes], values.rad)
+
+    @staticmethod
+    def stack(batches: Sequence[Patches]) -> Patches:
+        """Join batches of equal degrees along a new first axis of the batch."""
+        factors, degrees = batches[0].factors, batches[0].degrees
+        coefficients = np.stack([batch.coefficients for batch in batches], axis=len(factors))
+        return Patches(factors, degrees, coefficients, np.stack([b.error for b in batches]))
+
+    def like(self, coefficients: Array, error: Array) -> Patches:
+        return Patches(self.factors, self.degrees, coefficients, error)
+
+    @cached_property
+    def flat(self) -> Array:
+        """The coefficients with one axis for all factors."""
+        count = prod(self.coefficients.shape[: len(self.factors)])
+        return self.coefficients.reshape(count, *self.error.shape)
+
+    @cached_property
+    def least(self) -> Array:
+        return self.flat.min(axis=0)
+
+    @cached_property
+    def greatest(self) -> Array:
+        return self.flat.max(axis=0)
+
+    @cached_property
+    def size(self) -> Array:
+        """Infinite or NaN after an overflow, and then so is every bound derived from it."""
+        return np.maximum(self.greatest, -self.least)
+
+    def signs(self) -> Array:
+        """The sign where all true coefficients share it, else 0.
+
+        A polynomial is a convex combination of its coefficients at each point of the closed
+        element, so it has that sign there.
+        """
+        sign = (self.least > self.error).astype(np.int8) - (self.greatest < -self.error)
+        return sign * (self.size < np.inf)
+
+    def is_noise(self) -> Array:
+        """Where rounding error swamps the coefficients, so that subdividing is no use."""
+        return ~((self.size > 4 * self.error) & (self.size < np.inf))
+
+    def take(self, index: Array) -> Patches:
+        """Select by integer index along the last axis of the batch."""
+        return self.like(self.coefficients.take(index, axis=-1), self.error.take(index, axis=-1))
+
+    def normalized(self) -> Patches:
+        """Scale each patch by a power of two to a size near 1: exact but for underflow."""
+        shift = -np.frexp(self.size)[1]
+        error = up(np.ldexp(self.error, shift)) + 0 * self.size
+        return self.like(np.ldexp(self.coefficients, shift), error)
+
+    def mapped(
+        self, axis: int, make: Callable[..., fmpq_mat], *arguments: Any
+    ) -> tuple[Array, Array]:
+        """Coefficients and error after the exact matrix ``make(*arguments)`` acts on an axis.
+
+        A term of a row of length k meets k + 1 roundings, one of them in the matrix entry. So
+        the result is off by at most ``norm * (error + gamma(k + 1) * size)``.
+        """
+        matrix, norm = _operator(make, *arguments)
+        shape = self.coefficients.shape
+        block = self.coefficients.reshape(prod(shape[:axis]), shape[axis], prod(shape[axis + 1 :]))
+        result = (matrix @ block).reshape(*shape[:axis], len(matrix), *shape[axis + 1 :])
+        return result, up(norm * up(self.error + gamma(shape[axis] + 1) * self.size))
+
+    def _with_degree(self, axis: int, degree: int, data: tuple[Array, Array]) -> Patches:
+        degrees = (*self.degrees[:axis], degree, *self.degrees[axis + 1 :])
+        return Patches(self.factors, degrees, *data)
+
+    def elevated(self, degrees: Degrees) -> Patches:
+        result = self
+        for axis, (old, new) in enumerate(zip(self.degrees, degrees, strict=True)):
+            if old != new:
+                data = result.mapped(axis, bernstein.elevation, self.factors[axis], old, new)
+                result = result._with_degree(axis, new, data)
+        return result
+
+    def derivative(self, coordinate: int) -> Patches:
+        """The derivative by a coordinate of the reference element."""
+        axis, direction = (0, coordinate) if len(self.factors) == 1 else (coordinate, 0)
+        degree = self.degrees[axis]
+        data = self.mapped(axis, bernstein.differentiation, self.factors[axis], degree, direction)
+        return self._with_degree(axis, max(degree - 1, 0), data)
+
+    def on_cube(self, lo: fmpq, hi: fmpq) -> Patches:
+        """The same polynomials in tensor form on ``[lo, hi]^n``."""
+        result = self
+        for axis, (k, d) in enumerate(zip(self.factors, self.degrees, strict=True)):
+            result = self.like(*result.mapped(axis, bernstein.onto_cube, k, d, lo, hi))
+        degrees = tuple(np.repeat(self.degrees, self.factors).tolist())
+        shape = (*(d + 1 for d in degrees), *self.error.shape)
+        return Patches(
+            (1,) * len(degrees), degrees, result.coefficients.reshape(shape), result.error
+        )
+
+    def halves(self, axis: int) -> Patches:
+        """Tensor patches on the lower halves along an axis, followed by those on the upper."""
+        half, degree = fmpq(1, 2), self.degrees[axis]
+        lower, error = self.mapped(axis, bernstein.onto_cube, 1, degree, fmpq(0), half)
+        upper, _ = self.mapped(axis, bernstein.onto_cube, 1, degree, half, fmpq(1))
+        return self.like(np.concatenate([lower, upper], -1), np.concatenate([error, error], -1))
+
+    def __add__(self, other: Patches) -> Patches:
+        degrees = tuple(map(max, self.degrees, other.degrees))
+        a, b = self.elevated(degrees), other.elevated(degrees)
+        error = up(a.error + b.error + UNIT * (a.size + b.size))
+        return a.like(a.coefficients + b.coefficients, error)
+
+    def __mul__(self, other: Patches) -> Patches:
+        """Each coefficient is a convex combination of products of one coefficient from each.
+
+        A term meets 2 roundings per factor in its weight, one in the product, and one per
+        coefficient of the smaller operand in the sum.
+        """
+        a, b = sorted((self, other), key=lambda patches: len(patches.flat))
+        rank = len(self.factors)
+        tables = list(map(_product_table, self.factors, a.degrees, b.degrees))
+        degrees = tuple(p + q for p, q in zip(a.degrees, b.degrees, strict=True))
+        result = np.zeros((*map(bernstein.basis_size, self.factors, degrees), *a.error.shape))
+        for index in np.ndindex(a.coefficients.shape[:rank]):
+            rows = [(t[0][i], t[1][i]) for t, i in zip(tables, index, strict=True)]
+            weights = reduce(np.multiply.outer, [weight for _, weight in rows])
+            weights = weights.reshape(weights.shape + (1,) * a.error.ndim)
+            places = np.ix_(*(place for place, _ in rows))
+            result[places] += weights * (a.coefficients[index] * b.coefficients)
+        spread = a.size * b.error + a.error * (b.size + b.error)
+        rounding = gamma(len(a.flat) + 2 * rank + 1) * (a.size * b.size)
+        return Patches(self.factors, degrees, result, up(spread + rounding))
+
+    def values(self, point: Array) -> Balls:
+        """The values of tensor patches at points of the unit cube, a column per patch.
+
+        Along an axis of degree d, a basis value meets at most 2 d + 2 roundings (d in the power
+        of the rounded 1 - t, d in the products, 2 for the binomial) and the sum d + 1 more.
+        The true basis values are non-negative and sum to 1. A power that underflows is off
+        by less than 2^-950 even after the binomial, which one more rounding per axis covers.
+        """
+        result = self.coefficients
+        for degree, t in zip(self.degrees, point, strict=True):
+            basis = np.empty((degree + 1, len(t)))
+            basis[0] = 1
+            for i in range(degree):
+                np.multiply(basis[i], t, out=basis[i + 1])
+            rest, power = 1 - t, 1.0
+            for i in range(degree - 1, -1, -1):
+                power = power * rest
+                basis[i] *= power
+                basis[i] *= float(comb(degree, i))
+            result = np.einsum("k...n,kn->...n", result, basis)
+        roundings = sum(3 * degree + 4 for degree in self.degrees)
+        return Balls(result, up(self.error + gamma(roundings) * self.size) + 0 * result)

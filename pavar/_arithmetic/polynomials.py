@@ -1,0 +1,155 @@
+"""Exact polynomials in several variables, and affine maps."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, reduce
+
+from flint import arb, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+
+from pavar._arithmetic.arbs import ball_sign, precision, to_ball
+from pavar._arithmetic.rationals import Box, Vector
+
+Poly = fmpq_mpoly
+Powers = tuple[int, ...]
+
+
+@cache
+def ring(dimension: int) -> fmpq_mpoly_ctx:
+    return fmpq_mpoly_ctx.get(("x", dimension), "degrevlex")
+
+
+def arity(poly: Poly) -> int:
+    return poly.context().nvars()
+
+
+def terms(poly: Poly) -> list[tuple[Powers, fmpq]]:
+    return [(tuple(map(int, powers)), value) for powers, value in poly.terms()]
+
+
+def total_degree(poly: Poly) -> int:
+    return max(int(poly.total_degree()), 0)
+
+
+def gradient(poly: Poly) -> list[Poly]:
+    return [poly.derivative(axis) for axis in range(arity(poly))]
+
+
+def common_factor(polys: Sequence[Poly]) -> Poly:
+    return reduce(Poly.gcd, polys)
+
+
+def distinct(polys: Iterable[Poly]) -> list[Poly]:
+    """The polynomials other than 0, made monic, each once."""
+    found: list[Poly] = []
+    for poly in polys:
+        if not poly.is_zero() and (monic := poly / poly.leading_coefficient()) not in found:
+            found.append(monic)
+    return found
+
+
+def irreducible_factors(polys: Iterable[Poly]) -> list[Poly]:
+    return distinct(factor for poly in polys for factor, _ in poly.factor()[1])
+
+
+def univariate(poly: Poly, axis: int = 0) -> fmpq_poly:
+    """A polynomial that depends on one variable only, in FLINT's univariate type."""
+    coefficients = [fmpq(0)] * (int(poly.degrees()[axis]) + 1)
+    for powers, value in poly.terms():
+        coefficients[powers[axis]] = value
+    return fmpq_poly(coefficients)
+
+
+def multivariate(poly: fmpq_poly, axis: int, dimension: int) -> Poly:
+    """The inverse of `univariate`."""
+    before, after = (0,) * axis, (0,) * (dimension - axis - 1)
+    return ring(dimension).from_dict(
+        {(*before, power, *after): value for power, value in enumerate(poly.coeffs())}
+    )
+
+
+def evaluate_balls(poly: Poly, point: Sequence[arb]) -> arb:
+    """A ball around the values on a box. Powers are products: ``arb(0, 1)**2`` is NaN."""
+    tables = []
+    for ball, degree in zip(point, poly.degrees(), strict=True):
+        tables.append([arb(1)])
+        for _ in range(degree):
+            tables[-1].append(tables[-1][-1] * ball)
+    total = arb(0)
+    for powers, value in poly.terms():
+        term = arb(value)
+        for table, power in zip(tables, powers, strict=True):
+            if power:
+                term *= table[power]
+        total += term
+    return total
+
+
+def sign_on_box(poly: Poly, box: Box, bits: int) -> int:
+    """The sign if balls at this precision show it to be the same all over the box, else 0."""
+    with precision(bits + 64):
+        return ball_sign(evaluate_balls(poly, [to_ball(side) for side in box]))
+
+
+@dataclass(frozen=True)
+class Affine:
+    """The map ``u -> origin + matrix u``. The matrix is a tuple of rows."""
+
+    origin: Vector
+    matrix: tuple[Vector, ...]
+
+    @staticmethod
+    def onto_box(box: Box) -> Affine:
+        """The map from the unit cube onto a box."""
+        rows = tuple(
+            tuple(hi - lo if i == j else fmpq(0) for j in range(len(box)))
+            for i, (lo, hi) in enumerate(box)
+        )
+        return Affine(tuple(lo for lo, _ in box), rows)
+
+    @staticmethod
+    def onto_simplex(vertices: Sequence[Vector]) -> Affine:
+        """The map that takes 0 to the first vertex, and the unit vectors to the others."""
+        first, *others = vertices
+        rows = tuple(tuple(v[i] - first[i] for v in others) for i in range(len(first)))
+        return Affine(tuple(first), rows)
+
+    @staticmethod
+    def barycentric(vertices: Sequence[Vector]) -> Affine:
+        """The map from a point to its barycentric coordinates in a simplex."""
+        rows = fmpq_mat([[1, *vertex] for vertex in vertices]).transpose().inv().tolist()
+        return Affine(tuple(row[0] for row in rows), tuple(tuple(row[1:]) for row in rows))
+
+    def inverse(self) -> Affine:
+        inverse = fmpq_mat(list(map(list, self.matrix))).inv()
+        origin = -inverse * fmpq_mat([[value] for value in self.origin])
+        return Affine(tuple(origin.entries()), tuple(map(tuple, inverse.tolist())))
+
+    def after(self, inner: Affine) -> Affine:
+        """The map ``u -> self(inner(u))``."""
+        matrix = fmpq_mat(list(map(list, self.matrix))) * fmpq_mat(list(map(list, inner.matrix)))
+        return Affine(self(inner.origin), tuple(map(tuple, matrix.tolist())))
+
+    def __call__(self, point: Vector) -> Vector:
+        return tuple(lo for lo, _ in self.image(tuple((value, value) for value in point)))
+
+    def polynomials(self) -> list[Poly]:
+        """The coordinates of the image, as polynomials in u."""
+        context = ring(len(self.matrix[0]))
+        return [
+            sum((u * a for u, a in zip(context.gens(), row, strict=True)), context.constant(start))
+            for start, row in zip(self.origin, self.matrix, strict=True)
+        ]
+
+    def pull(self, poly: Poly) -> Poly:
+        """The polynomial ``u -> poly(self(u))``."""
+        return poly.compose(*self.polynomials())
+
+    def image(self, box: Box) -> Box:
+        """The smallest box around the image of a box."""
+        sides = []
+        for start, row in zip(self.origin, self.matrix, strict=True):
+            ends = [(a * lo, a * hi) for a, (lo, hi) in zip(row, box, strict=True)]
+            sides.append((sum(map(min, ends), start), sum(map(max, ends), start)))
+        return tuple(sides)

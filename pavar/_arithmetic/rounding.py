@@ -1,0 +1,105 @@
+"""The model of rounding that every bound in doubles rests on, and arrays of balls.
+
+One IEEE operation, rounded to nearest, gives ``fl(z) = z (1 + d) + e`` with ``|d| <= UNIT`` and
+``|e| <= 2^-1075``, unless it overflows. A sum of products in which each term meets at most k
+roundings is therefore within ``gamma(k) * sum |term|`` of its true value, in any order of
+summation and with or without fused operations (Higham, Accuracy and Stability of Numerical
+Algorithms, 3.1), plus one ``e`` per operation.
+
+Overflow yields an infinity or a NaN, and so does every bound that depends on it. Tests are
+written as ``value > bound``, which is then false: they prove nothing.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+UNIT = 2.0**-53
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+
+def gamma(roundings: int) -> float:
+    """An upper bound of ``k u / (1 - k u)``, for k up to 2^20."""
+    return roundings * UNIT * (1 + 2.0**-30)
+
+
+def up(bound: Any) -> Any:
+    """An upper bound of the true value of an error bound that was itself computed in doubles.
+
+    The factor outweighs 2^20 roundings in sums and products of non-negative numbers. The term
+    outweighs the underflow of 2^20 operations, in the bound or in the value it is about. A
+    product that may have underflowed must pass through `up` before it is multiplied again.
+    """
+    return bound * (1 + 2.0**-30) + 2.0**-1000
+
+
+def quiet(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Silence NumPy's floating-point warnings in a function: the bounds account for them."""
+
+    @functools.wraps(function)
+    def wrapper(*args: _P.args, **kwargs: _P.kwargs) -> _R:
+        with np.errstate(all="ignore"):
+            return function(*args, **kwargs)
+
+    return wrapper
+
+
+@dataclass(frozen=True)
+class Balls:
+    """An array of real numbers, each within `rad` of `mid`.
+
+    The result of an operation holds its true value for every choice of members.
+    """
+
+    mid: Array
+    rad: Array
+
+    @staticmethod
+    def exact(values: Array) -> Balls:
+        return Balls(values, np.zeros_like(values))
+
+    def __getitem__(self, index: Any) -> Balls:
+        return Balls(self.mid[index], self.rad[index])
+
+    def __neg__(self) -> Balls:
+        return Balls(-self.mid, self.rad)
+
+    def __add__(self, other: Balls) -> Balls:
+        mid = self.mid + other.mid
+        return Balls(mid, up(self.rad + other.rad + UNIT * abs(mid)))
+
+    def __sub__(self, other: Balls) -> Balls:
+        return self + -other
+
+    def __mul__(self, other: Balls) -> Balls:
+        # |AB - ab| <= |a| s + r (|b| + s), where |A - a| <= r and |B - b| <= s.
+        mid = self.mid * other.mid
+        spread = abs(self.mid) * other.rad + self.rad * (abs(other.mid) + other.rad)
+        return Balls(mid, up(spread + UNIT * abs(mid)))
+
+    def __truediv__(self, other: Balls) -> Balls:
+        # |A/B - a/b| <= (r + |a/b| s) / (|b| - s). A divisor that holds 0 gives infinity.
+        mid = self.mid / other.mid
+        gap = np.maximum(abs(other.mid) - other.rad, 0)
+        return Balls(mid, up(up(self.rad + up(abs(mid)) * other.rad) / gap + UNIT * abs(mid)))
+
+    def lower(self) -> Array:
+        """Doubles below every member. The step outwards undoes the rounding of the sum."""
+        return np.fmax(np.nextafter(self.mid - self.rad, -np.inf), -np.inf)
+
+    def upper(self) -> Array:
+        return -(-self).lower()
+
+    def signs(self) -> Array:
+        """The sign where all members agree on it, else 0."""
+        return (self.mid > self.rad).astype(np.int8) - (self.mid < -self.rad)

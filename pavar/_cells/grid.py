@@ -1,0 +1,167 @@
+"""Products of intervals. Cells are numbered in C order: the last axis runs fastest."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+from flint import fmpq
+
+from pavar._algebra.sets import Constraint
+from pavar._arithmetic.box_pairs import Corners
+from pavar._arithmetic.patches import Patches
+from pavar._arithmetic.polynomials import Affine, ring
+from pavar._arithmetic.rationals import Box, ExactArray, Vector, object_array
+from pavar._arithmetic.rounding import Array, Balls
+from pavar._cells.geometry import Contact, Geometry
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Strictly increasing breaks. An endless side's last span goes on past its last break."""
+
+    breaks: ExactArray
+    endless_below: bool = False
+    endless_above: bool = False
+
+    @staticmethod
+    def through(points: Sequence[fmpq], endless_below: bool, endless_above: bool) -> Axis:
+        """The axis with these finite breaks, and an unbounded span on each endless side."""
+        points = list(points)
+        if not points:
+            points = [fmpq(0), fmpq(1)]
+        else:
+            points = [points[0] - 1] * endless_below + points + [points[-1] + 1] * endless_above
+        return Axis(ExactArray.of(object_array(points)), endless_below, endless_above)
+
+    def __len__(self) -> int:
+        return len(self.breaks) - 1
+
+    @property
+    def lo(self) -> fmpq | None:
+        return None if self.endless_below else self.breaks.item(0)
+
+    @property
+    def hi(self) -> fmpq | None:
+        return None if self.endless_above else self.breaks.item(-1)
+
+    def ends(self, spans: Array) -> tuple[Balls, Balls]:
+        return self.breaks[spans].balls(), self.breaks[spans + 1].balls()
+
+    def span_of(self, value: fmpq) -> int:
+        """The span that owns a value, or the end span nearest to it."""
+        return bisect_right(range(1, len(self)), value, key=self.breaks.item)
+
+    def same_as(self, other: Axis) -> bool:
+        endless = (self.endless_below, self.endless_above)
+        return endless == (other.endless_below, other.endless_above) and self.breaks.same_as(
+            other.breaks
+        )
+
+
+class Grid(Geometry):
+    """Along each axis a span owns its lower end, and the last span both."""
+
+    def __init__(self, axes: Sequence[Axis]) -> None:
+        self.axes = tuple(axes)
+        self.shape = tuple(map(len, axes))
+        self.dimension = len(axes)
+        self.factors = (1,) * len(axes)
+        self.element_count = self.cell_count = prod(self.shape)
+
+    def spans(self, elements: Array) -> list[tuple[Axis, Array]]:
+        """For each axis, the spans of the elements."""
+        index = (elements,) if self.dimension == 1 else np.unravel_index(elements, self.shape)
+        return list(zip(self.axes, index, strict=True))
+
+    def box(self, element: int) -> Box:
+        spans = self.spans(np.asarray(element))
+        return tuple((axis.breaks.item(k), axis.breaks.item(k + 1)) for axis, k in spans)
+
+    def is_bounded(self, elements: Array) -> Array:
+        bounded = super().is_bounded(elements)
+        for axis, k in self.spans(elements):
+            if axis.endless_below:
+                bounded &= k > 0
+            if axis.endless_above:
+                bounded &= k < len(axis) - 1
+        return bounded
+
+    def chart(self, element: int) -> Affine:
+        return Affine.onto_box(self.box(element))
+
+    def constraints(self, element: int) -> list[Constraint]:
+        found = []
+        spans = self.spans(np.asarray(element))
+        for x, (axis, k) in zip(ring(self.dimension).gens(), spans, strict=True):
+            is_last = bool(k == len(axis) - 1)
+            if k > 0 or not axis.endless_below:
+                found.append(Constraint(x - axis.breaks.item(k)))
+            if not (is_last and axis.endless_above):
+                found.append(Constraint(axis.breaks.item(k + 1) - x, strict=not is_last))
+        return found
+
+    def bounds(self, elements: Array) -> Corners:
+        lows, highs = [], []
+        for axis, k in self.spans(elements):
+            lo, hi = axis.breaks[k].bounds()[0], axis.breaks[k + 1].bounds()[1]
+            lows.append(np.where(axis.endless_below & (k == 0), -np.inf, lo))
+            highs.append(np.where(axis.endless_above & (k == len(axis) - 1), np.inf, hi))
+        return np.stack(lows, axis=1), np.stack(highs, axis=1)
+
+    def place(self, elements: Array, local: list[Balls]) -> list[Balls]:
+        ends = [axis.ends(k) for axis, k in self.spans(elements)]
+        return [lo + (hi - lo) * u for (lo, hi), u in zip(ends, local, strict=True)]
+
+    def coordinate(self, elements: Array, axis: int) -> Patches:
+        line, k = self.spans(elements)[axis]
+        degrees = tuple(int(i == axis) for i in range(self.dimension))
+        index = np.stack([k, k + 1]).reshape(*(d + 1 for d in degrees), len(k))
+        return Patches.from_balls(self.factors, degrees, line.breaks[index].balls())
+
+    def slopes(self, elements: Array, axis: int) -> dict[int, Balls]:
+        line, k = self.spans(elements)[axis]
+        lo, hi = line.ends(k)
+        return {axis: Balls.exact(np.ones(len(k))) / (hi - lo)}
+
+    def contacts(self) -> Iterator[Contact]:
+        for axis in range(self.dimension):
+            for span in range(1, self.shape[axis]):
+                yield from self.contacts_at(axis, span)
+
+    def contacts_at(self, axis: int, span: int) -> Iterator[Contact]:
+        """The contacts across the lower end of a span."""
+        stride = prod(self.shape[axis + 1 :])
+        for outer in range(prod(self.shape[:axis])):
+            start = (outer * self.shape[axis] + span) * stride
+            for element in range(start, start + stride):
+                corner = tuple(lo for lo, _ in self.box(element))
+                steps = [
+                    tuple(value + int(i == j) for i, value in enumerate(corner))
+                    for j in range(self.dimension)
+                    if j != axis
+                ]
+                yield element - stride, element, [corner, *steps]
+
+    def simplex(self, cell: int) -> list[Vector] | None:
+        if self.dimension > 1 or not self.is_bounded(np.array([cell]))[0]:
+            return None
+        return [(end,) for end in self.box(cell)[0]]
+
+    def same_as(self, other: Geometry) -> bool:
+        return self is other or (
+            isinstance(other, Grid)
+            and self.shape == other.shape
+            and all(map(Axis.same_as, self.axes, other.axes))
+        )
+
+    def near(self, point: Vector) -> list[int]:
+        spans = [axis.span_of(value) for axis, value in zip(self.axes, point, strict=True)]
+        return [int(np.ravel_multi_index(spans, self.shape))]
+
+    def endless(self) -> Grid:
+        """The same cells, with those at the edge going on for ever."""
+        return Grid([Axis(axis.breaks, True, True) for axis in self.axes])

@@ -1,0 +1,165 @@
+"""Meshes of closed simplices, in any dimension and orientation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+from flint import fmpq_mat
+
+from pavar._algebra.sets import Constraint
+from pavar._arithmetic.box_pairs import Corners, meeting_pairs
+from pavar._arithmetic.determinants import normal
+from pavar._arithmetic.patches import Patches
+from pavar._arithmetic.polynomials import Affine, Poly
+from pavar._arithmetic.rationals import ExactArray, Vector
+from pavar._arithmetic.rounding import Array, Balls
+from pavar._cells.geometry import Contact, Geometry
+
+
+class Mesh(Geometry):
+    """Points, and simplices as rows of indices. `cells` says which cell each belongs to."""
+
+    def __init__(self, points: ExactArray, simplices: Array, cells: Array | None = None) -> None:
+        self.points = points
+        self.simplices = simplices
+        self.dimension = points.shape[1]
+        self.factors = (self.dimension,)
+        self.element_count = len(simplices)
+        self.cell_count = len(simplices) if cells is None else int(cells[-1]) + 1
+        self._cells = cells
+
+    def cells_of(self, elements: Array) -> Array:
+        return elements if self._cells is None else self._cells[elements]
+
+    def vertices(self, element: int) -> list[Vector]:
+        return list(map(tuple, self.points[self.simplices[element]].exact().tolist()))
+
+    def chart(self, element: int) -> Affine:
+        return Affine.onto_simplex(self.vertices(element))
+
+    def constraints(self, element: int) -> list[Constraint]:
+        return list(map(Constraint, Affine.barycentric(self.vertices(element)).polynomials()))
+
+    def bounds(self, elements: Array) -> Corners:
+        return self.bounds_of(self.simplices[elements])
+
+    def bounds_of(self, vertex_lists: Array) -> Corners:
+        lo, hi = self.points[vertex_lists.T].bounds()
+        return lo.min(axis=0), hi.max(axis=0)
+
+    def edges_of(self, simplices: Array) -> list[list[Balls]]:
+        """For each later vertex, the coordinates of the edge from the first vertex to it."""
+        first, *others = (
+            [self.points[column, axis].balls() for axis in range(self.dimension)]
+            for column in simplices.T
+        )
+        return [[b - a for a, b in zip(first, vertex, strict=True)] for vertex in others]
+
+    def place(self, elements: Array, local: list[Balls]) -> list[Balls]:
+        simplices = self.simplices[elements]
+        steps = list(zip(self.edges_of(simplices), local, strict=True))
+        return [
+            sum((edge[axis] * u for edge, u in steps), self.points[simplices[:, 0], axis].balls())
+            for axis in range(self.dimension)
+        ]
+
+    def coordinate(self, elements: Array, axis: int) -> Patches:
+        values = self.points[self.simplices[elements].T, axis]
+        return Patches.from_balls(self.factors, (1,), values.balls())
+
+    def slopes(self, elements: Array, axis: int) -> dict[int, Balls]:
+        """By Cramer's rule."""
+        edges = self.edges_of(self.simplices[elements])
+        found = {}
+        for i, edge in enumerate(edges):
+            across = normal(edges[:i] + edges[i + 1 :], Balls.exact(np.ones(len(elements))))
+            first, *rest = (a * b for a, b in zip(across, edge, strict=True))
+            found[i] = across[axis] / sum(rest, first)
+        return found
+
+    @cached_property
+    def facets(self) -> Facets:
+        return Facets(self.simplices)
+
+    def contacts(self) -> Iterator[Contact]:
+        """Shared facets, and every contact between simplices that have an unshared facet.
+
+        Around a point, a group of simplices linked by shared facets either is all there is, or
+        has a member with an unshared facet.
+        """
+        facets = self.facets
+        for a, b in zip(*facets.shared, strict=True):
+            points = self.points[facets.vertices(a[None])[0]].exact().tolist()
+            yield int(facets.element(a)), int(facets.element(b)), list(map(tuple, points))
+        rim = np.unique(facets.element(facets.unshared))
+        i, j = meeting_pairs(self.bounds(rim), self.bounds(rim))
+        for a, b in zip(rim[i[i < j]].tolist(), rim[j[i < j]].tolist(), strict=True):
+            forms = [poly for element in (a, b) for poly, _ in self.constraints(element)]
+            if corners := polytope_vertices(forms):
+                yield a, b, corners
+
+    def simplex(self, cell: int) -> list[Vector] | None:
+        elements = [cell] if self._cells is None else np.flatnonzero(self._cells == cell).tolist()
+        return self.vertices(elements[0]) if len(elements) == 1 else None
+
+    def same_as(self, other: Geometry) -> bool:
+        if self is other:
+            return True
+        if not isinstance(other, Mesh) or self.simplices.shape != other.simplices.shape:
+            return False
+        every = np.arange(self.element_count)
+        same_cells = np.array_equal(self.cells_of(every), other.cells_of(every))
+        return same_cells and self.points[self.simplices].same_as(other.points[other.simplices])
+
+
+class Facets:
+    """The facets of all simplices, matched by their vertex numbers.
+
+    Facet ``k * count + e`` is the one opposite the k-th smallest vertex number of simplex e.
+    """
+
+    def __init__(self, simplices: Array) -> None:
+        self.ordered = np.sort(simplices, axis=1)
+        self._count, corners = simplices.shape
+        rows = np.concatenate([np.delete(self.ordered, k, axis=1) for k in range(corners)])
+        base = int(simplices.max()) + 1
+        if base ** (corners - 1) < 2**63:
+            rows = (rows @ base ** np.arange(corners - 1))[:, None]
+        order = np.argsort(rows[:, 0]) if rows.shape[1] == 1 else np.lexsort(rows.T)
+        rows = rows[order]
+        same = np.flatnonzero((rows[1:] == rows[:-1]).all(axis=1))
+        alone = np.ones(len(order), dtype=bool)
+        alone[same] = alone[same + 1] = False
+        self.unshared = order[alone]
+        # Three simplices on one facet: the first and the last are a pair too.
+        thrice = same[np.isin(same + 1, same)]
+        self.shared = np.r_[order[same], order[thrice]], np.r_[order[same + 1], order[thrice + 2]]
+
+    def element(self, facets: Array) -> Array:
+        return facets % self._count
+
+    def opposite(self, facets: Array) -> Array:
+        return facets // self._count
+
+    def vertices(self, facets: Array) -> Array:
+        rows = self.ordered[self.element(facets)]
+        keep = np.arange(rows.shape[1]) != self.opposite(facets)[:, None]
+        return rows[keep].reshape(len(facets), rows.shape[1] - 1)
+
+
+def polytope_vertices(forms: list[Poly]) -> list[Vector]:
+    """The vertices of the set where linear polynomials are all at least 0."""
+    n = forms[0].context().nvars()
+    units = [tuple(int(i == j) for j in range(n)) for i in range(n)]
+    rows = [([form[unit] for unit in units], [-form[(0,) * n]]) for form in forms]
+    found: list[Vector] = []
+    for chosen in combinations(rows, n):
+        matrix = fmpq_mat([row for row, _ in chosen])
+        if matrix.det() != 0:
+            point = tuple(matrix.solve(fmpq_mat([side for _, side in chosen])).entries())
+            if point not in found and all(form(*point) >= 0 for form in forms):
+                found.append(point)
+    return found

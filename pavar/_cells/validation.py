@@ -1,0 +1,110 @@
+"""The exact check that a mesh has no flat simplex and no overlap."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations
+from math import factorial, lcm
+
+import numpy as np
+
+from pavar._arithmetic.box_pairs import meeting_pairs
+from pavar._arithmetic.determinants import determinant, normal
+from pavar._arithmetic.rationals import object_array
+from pavar._arithmetic.rounding import Array, quiet
+from pavar._cells.mesh import Mesh
+from pavar._errors import InputError
+
+_CHUNK = 1 << 15
+
+
+@quiet
+def validate(mesh: Mesh) -> None:
+    """Raise `InputError` for a flat simplex, or for two whose interiors meet.
+
+    If the two simplices on each shared facet lie on opposite sides of it, the number of
+    simplices over a point changes only across unshared facets. Where that number is largest,
+    the region is therefore bounded by an unshared facet, with that facet's simplex inside. So
+    if there is an overlap, one is found between such a simplex and another that meets the facet.
+    """
+    facets = mesh.facets
+    starts = range(0, mesh.element_count, _CHUNK)
+    orientation = np.concatenate(
+        [_orientations(mesh, facets.ordered[k : k + _CHUNK]) for k in starts]
+    )
+    if not orientation.all():
+        cell = mesh.cell_of(int(np.argmin(abs(orientation))))
+        raise InputError(
+            f"cell {cell} is flat: its vertices do not span {mesh.dimension} dimensions"
+        )
+    a, b = (orientation[facets.element(f)] * (-1) ** facets.opposite(f) for f in facets.shared)
+    _refuse(mesh, *(facets.element(f[a == b]) for f in facets.shared))
+
+    rim = facets.unshared
+    lo, hi = mesh.bounds(np.arange(mesh.element_count))
+    i, second = meeting_pairs(mesh.bounds_of(facets.vertices(rim)), (lo, hi))
+    first = facets.element(rim[i])
+    near = (first != second) & ((lo[first] < hi[second]) & (lo[second] < hi[first])).all(axis=1)
+    pairs = np.unique(np.sort([first[near], second[near]], axis=0).T @ [mesh.element_count, 1])
+    for start in range(0, len(pairs), _CHUNK):
+        _refuse(
+            mesh, *_overlapping(mesh, *np.divmod(pairs[start : start + _CHUNK], mesh.element_count))
+        )
+
+
+def _refuse(mesh: Mesh, first: Array, second: Array) -> None:
+    if len(first):
+        a, b = min(map(sorted, zip(mesh.cells_of(first), mesh.cells_of(second), strict=True)))
+        raise InputError(f"cells {a} and {b} overlap")
+
+
+def _orientations(mesh: Mesh, simplices: Array) -> Array:
+    """The signs of the volumes: by balls where they decide, else by integers."""
+    signs = determinant(mesh.edges_of(simplices)).signs()
+    unsure = np.flatnonzero(signs == 0)
+    if len(unsure):
+        first, *others = _integers(mesh, simplices[unsure])
+        signs[unsure] = np.sign(determinant([vertex - first for vertex in others]))
+    return signs
+
+
+def _integers(mesh: Mesh, vertex_lists: Array) -> Array:
+    """The vertices, moved and scaled to integers, with axes (vertex, coordinate, list)."""
+    used, index = np.unique(vertex_lists, return_inverse=True)
+    columns = []
+    for column in mesh.points[used].exact().T.tolist():
+        scale, least = lcm(*{int(value.q) for value in column}), min(column)
+        columns.append(object_array(int(((value - least) * scale).p) for value in column))
+    table = np.stack(columns)
+    # A determinant of differences, or a sum of as many such products, then fits in 64 bits.
+    if factorial(mesh.dimension) * int(table.max()) ** mesh.dimension < 2**62:
+        table = table.astype(np.int64)
+    return table[:, index.reshape(vertex_lists.shape).T].swapaxes(0, 1)
+
+
+def _overlapping(mesh: Mesh, first: Array, second: Array) -> tuple[Array, Array]:
+    """The pairs of simplices whose interiors meet.
+
+    Interiors are disjoint exactly if a facet of the simplices' Minkowski difference is parallel
+    to a hyperplane between them. Such a facet is spanned by a face of each.
+    """
+    n = mesh.dimension
+    points = _integers(mesh, np.hstack([mesh.simplices[first], mesh.simplices[second]]))
+    for edges in _spanning_edges(n):
+        if not len(first):
+            break
+        across = normal([points[j] - points[i] for i, j in edges], np.ones_like(points[0, 0]))
+        heights = sum(points[:, axis] * across[axis] for axis in range(n))
+        a, b = np.split(heights, 2)
+        apart = (a.max(axis=0) <= b.min(axis=0)) | (b.max(axis=0) <= a.min(axis=0))
+        keep = ~(apart & (np.array(across) != 0).any(axis=0))
+        first, second, points = first[keep], second[keep], points[:, :, keep]
+    return first, second
+
+
+def _spanning_edges(n: int) -> Iterator[list[tuple[int, int]]]:
+    """n - 1 edges that span a face of each simplex. The second's vertices count from n + 1."""
+    for size in sorted(range(1, n + 1), key=lambda size: min(size - 1, n - size)):
+        for a in combinations(range(n + 1), size) if size > 1 else [(0,)]:
+            for b in combinations(range(n + 1, 2 * n + 2), n + 1 - size) if size < n else [(0,)]:
+                yield [(face[0], vertex) for face in (a, b) for vertex in face[1:]]

@@ -1,0 +1,45 @@
+"""The errors that pavar raises."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from pavar._api.zero_set import ZeroSet
+
+
+class PavarError(Exception):
+    """The base of every error that pavar raises."""
+
+
+class InputError(PavarError, ValueError):
+    """The input is wrong or unsupported. The message says what and where."""
+
+
+class Unresolved(NamedTuple):
+    """A region whose zeros are not known: the part of a cell within a box, and why."""
+
+    cell: int
+    box: tuple[tuple[float, float], ...]
+    reason: str
+
+
+class Incomplete(PavarError):
+    """pavar could not finish.
+
+    ``partial`` holds the zeros that are proved. Every other zero lies in one of the
+    ``unresolved`` regions.
+    """
+
+    def __init__(self, message: str, partial: ZeroSet, unresolved: Sequence[Unresolved]) -> None:
+        super().__init__(message)
+        self.partial = partial
+        self.unresolved = unresolved
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (str(self), self.partial, self.unresolved)
+
+
+class Undecided(PavarError):
+    """A step gave up. `solve` turns this into `Incomplete`, with the message as the reason."""

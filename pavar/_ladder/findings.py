@@ -1,0 +1,59 @@
+"""What the elements report, before it is merged."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from pavar._algebra.points import Point
+from pavar._algebra.sets import Part
+from pavar._arithmetic.box_pairs import Corners
+from pavar._arithmetic.rationals import Box
+from pavar._arithmetic.rounding import Array
+from pavar._rungs.boxes import Isolated, Ledger
+from pavar._rungs.problem import Proof
+
+
+@dataclass(eq=False)
+class Zero:
+    """A zero of the pieces of some cells, with its multiplicity in each.
+
+    It is not `owned` if it lies on a face where its elements give way to a neighbour. It then
+    counts only if that neighbour reports it too. Merging sets the `box`.
+    """
+
+    point: Point
+    element: int
+    multiplicities: dict[int, int | None]
+    proof: Proof
+    owned: bool
+    box: Box = ()
+
+
+class Gaps(NamedTuple):
+    """Boxes in elements, a row each, whose zeros are unknown for one reason."""
+
+    elements: Array
+    lo: Array
+    hi: Array
+    reason: str
+
+
+@dataclass
+class Findings:
+    """`rows` are roots proved in doubles strictly inside their element. They stay in arrays."""
+
+    rows: list[Isolated] = field(default_factory=list)
+    zeros: list[Zero] = field(default_factory=list)
+    parts: list[tuple[int, Part]] = field(default_factory=list)
+    gaps: list[Gaps] = field(default_factory=list)
+    ledger: Ledger = field(default_factory=Ledger)
+    # How many elements reached the "balls" and the "exact" rung.
+    reached: Counter[str] = field(default_factory=Counter)
+
+    def give_up(self, elements: Array | int, corners: Corners, reason: Exception) -> None:
+        elements = np.broadcast_to(elements, len(corners[0]))
+        self.gaps.append(Gaps(elements, *corners, str(reason)))

@@ -1,0 +1,65 @@
+"""Group the elements' sets of non-isolated zeros into the components that the user sees."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+from pavar._algebra.line import Stretch
+from pavar._algebra.points import Point
+from pavar._algebra.real_roots import ascending
+from pavar._algebra.sets import Part
+from pavar._cells.geometry import Geometry
+
+
+@dataclass
+class Locus:
+    """A union of parts with the same equations, and of zeros on faces that the parts leave out."""
+
+    parts: list[Part]
+    cells: set[int]
+    rim: list[Point] = field(default_factory=list)
+
+
+def gather(
+    geometry: Geometry, parts: Sequence[tuple[int, Part]], rims: dict[Part, list[Point]]
+) -> list[Locus]:
+    """`rims` holds, for each part, the zeros of neighbours that are limits of it but not in it."""
+    loci = [Locus([part], {geometry.cell_of(e)}, rims.get(part, [])) for e, part in parts]
+    if geometry.dimension == 1:
+        return _join_stretches(loci)
+    groups: dict[tuple[str, ...], Locus] = {}
+    for locus in loci:
+        key = tuple(sorted(map(str, locus.parts[0].equations)))
+        group = groups.setdefault(key, Locus([], set()))
+        group.parts += locus.parts
+        group.cells |= locus.cells
+        group.rim += locus.rim
+    return list(groups.values())
+
+
+def _join_stretches(loci: list[Locus]) -> list[Locus]:
+    """Maximal intervals, ascending: close the ends that are zeros, then join across them."""
+    pairs = [(_closed(locus), locus.cells) for locus in loci]
+    pairs.sort(key=lambda pair: ascending(pair[0].witness.coordinate(0)))
+    joined: list[tuple[Stretch, set[int]]] = []
+    for stretch, cells in pairs:
+        if joined:
+            last, last_cells = joined[-1]
+            assert last.hi is not None and stretch.lo is not None
+            if (last.has_hi or stretch.has_lo) and last.hi.compare(stretch.lo) == 0:
+                last.hi, last.has_hi = stretch.hi, stretch.has_hi
+                last_cells |= cells
+                continue
+        joined.append((stretch, cells))
+    return [Locus([stretch], cells) for stretch, cells in joined]
+
+
+def _closed(locus: Locus) -> Stretch:
+    (stretch,) = locus.parts
+    assert isinstance(stretch, Stretch)
+    middle = stretch.witness.coordinate(0)
+    sides = {point.algebraic().coordinate(0).compare(middle) for point in locus.rim}
+    return replace(
+        stretch, has_lo=stretch.has_lo or -1 in sides, has_hi=stretch.has_hi or 1 in sides
+    )

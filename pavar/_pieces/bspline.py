@@ -1,0 +1,106 @@
+"""Tensor-product B-splines, turned into Bernstein form span by span."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pavar._arithmetic.bernstein import polynomial_of
+from pavar._arithmetic.patches import Patches
+from pavar._arithmetic.polynomials import Poly
+from pavar._arithmetic.rationals import ExactArray
+from pavar._arithmetic.rounding import UNIT, Array, up
+from pavar._cells.grid import Axis, Grid
+from pavar._pieces.base import Pieces
+
+
+def to_bernstein(controls: Sequence[Any], knots: Sequence[Any]) -> list[Any]:
+    """The Bernstein coefficients on [a, b] = [knots[k - 1], knots[k]], for degree k.
+
+    Control i is the blossom at ``knots[i : i + k]``. Each step replaces one argument by a or
+    b, which is a convex combination of two neighbours. A value meets at most 2 (k - 1) steps.
+    The entries may be rationals or arrays.
+    """
+    d, k = list(controls), len(controls) - 1
+    for r in range(k - 1):
+        for i in range(k - 1 - r):
+            share = (knots[k - 1] - knots[i + r]) / (knots[k + i] - knots[i + r])
+            d[i] = d[i] + share * (d[i + 1] - d[i])
+    if k > 1:
+        width = knots[k] - knots[k - 1]
+        shares = [width / (knot - knots[k - 1]) for knot in knots[k + 1 :]]
+        for r in range(1, k):
+            for i in range(k, r, -1):
+                d[i] = d[i - 1] + shares[i - r - 1] * (d[i] - d[i - 1])
+    return d
+
+
+class BSplinePieces(Pieces):
+    """A B-spline series on its base interval, from knot k to the (k + 1)-th knot from the end."""
+
+    geometry: Grid
+
+    def __init__(
+        self, knots: Sequence[ExactArray], controls: ExactArray, degrees: Sequence[int]
+    ) -> None:
+        self.degrees = tuple(degrees)
+        self._knots = list(knots)
+        self._controls = controls
+        # Per axis and span of positive length, the index of the first control that acts on it.
+        self._firsts = []
+        axes, smoothness = [], []
+        for line, k in zip(knots, degrees, strict=True):
+            base = line[k : len(line) - k]
+            values = base.comparable()
+            firsts = np.flatnonzero(values[:-1] < values[1:])
+            self._firsts.append(firsts)
+            axes.append(Axis(base[np.r_[firsts, firsts[-1] + 1]]))
+            smoothness.append(max(k - int(np.diff(firsts).max(initial=0)), -1))
+        self.geometry = Grid(axes)
+        self.known_smoothness = min(smoothness)
+
+    def _local(self, elements: Array) -> tuple[ExactArray, list[ExactArray]]:
+        """The controls and knots that act on the elements, which run along the last axis."""
+        rank = len(self.degrees)
+        index, knots = [], []
+        for axis, (_, spans) in enumerate(self.geometry.spans(elements)):
+            first, k = self._firsts[axis][spans], self.degrees[axis]
+            index.append(first + np.arange(k + 1).reshape(-1, *(1,) * (rank - axis)))
+            knots.append(self._knots[axis][first + np.arange(1, 2 * k + 1)[:, None]])
+        return self._controls[tuple(index)], knots
+
+    def enclose(self, elements: Array) -> Patches:
+        """The error bound, with e the error so far and M a bound of the true controls.
+
+        True values stay within M, as convex combinations. A share is a quotient of rounded
+        differences of knots, so it is off by at most ``s = 4 u + 8 r / width``, when the knots
+        are off by r and s < 1/4: its divisor is at least the width. A step turns e into at most
+        ``e + (2 s + 6 u) (M + e)``: the difference is within 2 (M + e), and it, the product and
+        the sum are rounded. So m steps multiply M + e by ``(1 + g)^m <= 1 + 2 m g``, with
+        ``g = 2 s + 6 u``, if ``m g <= 1/2``. Otherwise we claim nothing.
+        """
+        controls, knots = self._local(elements)
+        start = Patches.from_balls(self.geometry.factors, self.degrees, controls.balls())
+        values, error, bound = start.coefficients, start.error, up(start.size + start.error)
+        for axis, (k, line) in enumerate(zip(self.degrees, knots, strict=True)):
+            if k > 1:
+                t = line.doubles
+                values = np.stack(to_bernstein(list(np.moveaxis(values, axis, 0)), list(t)), axis)
+                # The last term is NaN if a difference of knots overflows.
+                share_error = 4 * UNIT + 0 * (t[-1] - t[0])
+                if line.rationals is not None:
+                    share_error += 8 * line.balls().rad.max(axis=0) / (t[k] - t[k - 1])
+                growth = 2 * (k - 1) * (2 * share_error + 6 * UNIT)
+                error = np.where(growth <= 0.5, up(error + 2 * growth * (bound + error)), np.inf)
+        return start.like(values, error)
+
+    def exact(self, element: int) -> Poly:
+        controls, knots = self._local(np.array([element]))
+        values = controls.exact()
+        for axis, line in enumerate(knots):
+            rows = to_bernstein(list(values.swapaxes(0, axis)), list(line.exact()))
+            values = np.array(rows).swapaxes(0, axis)
+        local = polynomial_of(values[..., 0], self.geometry.factors, self.degrees)
+        return self.geometry.chart(element).inverse().pull(local)

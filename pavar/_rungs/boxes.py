@@ -1,0 +1,116 @@
+"""The boxes of a subdivision, and the record of what became of each."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from enum import Enum
+
+import numpy as np
+
+from pavar._arithmetic.rounding import Array, Balls
+
+
+class Verdict(Enum):
+    """Why a box needs no more subdivision. Every box of a search ends with one of these."""
+
+    OUTSIDE = "it lies outside the element or the domain"
+    SIGN = "the Bernstein coefficients of one equation have one sign"
+    COMBINED_SIGN = "the Bernstein coefficients of a combination of equations have one sign"
+    ROOT = "it holds exactly one zero"
+    NOISE = "rounding errors hide the signs"
+    DEEP = "it cannot be halved again in doubles"
+    CROWDED = "too many boxes are left, as along a curve of zeros"
+
+
+@dataclass(frozen=True)
+class Boxes:
+    """Boxes ``[lo, lo + width]``, a column each, and the task that each belongs to.
+
+    The ends are short dyadic numbers, so sums and halves of them are exact in doubles.
+    """
+
+    task: Array
+    lo: Array
+    width: Array
+
+    @staticmethod
+    def cubes(tasks: Array, dimension: int, lo: float = 0.0, hi: float = 1.0) -> Boxes:
+        shape = (dimension, len(tasks))
+        return Boxes(tasks, np.full(shape, lo), np.full(shape, hi - lo))
+
+    @staticmethod
+    def join(parts: Sequence[Boxes], dimension: int) -> Boxes:
+        parts = [Boxes.cubes(np.zeros(0, dtype=np.intp), dimension), *parts]
+        return Boxes(
+            np.concatenate([part.task for part in parts]),
+            np.concatenate([part.lo for part in parts], axis=1),
+            np.concatenate([part.width for part in parts], axis=1),
+        )
+
+    def __len__(self) -> int:
+        return len(self.task)
+
+    @property
+    def hi(self) -> Array:
+        return self.lo + self.width
+
+    def take(self, index: Array) -> Boxes:
+        return Boxes(self.task[index], self.lo.take(index, axis=1), self.width.take(index, axis=1))
+
+    def halves(self, axis: int) -> Boxes:
+        """The lower halves along an axis, followed by the upper."""
+        lo, width = np.tile(self.lo, 2), np.tile(self.width, 2)
+        width[axis] /= 2
+        lo[axis, len(self) :] += width[axis, len(self) :]
+        return Boxes(np.tile(self.task, 2), lo, width)
+
+
+@dataclass(frozen=True)
+class Isolated:
+    """Boxes with exactly one zero each, which is simple.
+
+    In coordinates where the box is the unit cube, the zero is within `radius` of `centre`
+    along every axis, and that small box lies in the interior.
+    """
+
+    boxes: Boxes
+    centre: Array
+    radius: Array
+
+    @staticmethod
+    def join(parts: Sequence[Isolated], dimension: int) -> Isolated:
+        return Isolated(
+            Boxes.join([part.boxes for part in parts], dimension),
+            np.concatenate([np.zeros((dimension, 0)), *(part.centre for part in parts)], axis=1),
+            np.concatenate([np.zeros(0), *(part.radius for part in parts)]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.boxes)
+
+    def take(self, index: Array) -> Isolated:
+        return Isolated(self.boxes.take(index), self.centre.take(index, axis=1), self.radius[index])
+
+    def balls(self) -> list[Balls]:
+        """The zeros in the coordinates of the search."""
+        sides = zip(self.boxes.lo, self.boxes.width, self.centre, strict=True)
+        return [
+            Balls.exact(lo) + Balls.exact(width) * Balls(centre, self.radius)
+            for lo, width, centre in sides
+        ]
+
+
+@dataclass
+class Ledger:
+    """How many boxes ended with each verdict and, if `entries` is a list, which."""
+
+    counts: Counter[Verdict] = field(default_factory=Counter)
+    entries: list[tuple[Verdict, Boxes]] | None = None
+
+    def record(self, verdict: Verdict, boxes: Boxes, chosen: Array) -> None:
+        """Note the verdict for the boxes that a mask selects."""
+        self.counts[verdict] += int(np.count_nonzero(chosen))
+        if self.entries is not None:
+            self.entries.append((verdict, boxes.take(np.flatnonzero(chosen))))

@@ -1,0 +1,124 @@
+"""Rung 1: all elements in doubles, a chunk at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+from flint import fmpq
+
+from pavar._arithmetic.patches import Patches, fits
+from pavar._arithmetic.rationals import to_float
+from pavar._arithmetic.rounding import Array, Balls, quiet
+from pavar._pieces.explicit import OnePolynomial
+from pavar._rungs.boxes import Boxes, Isolated, Ledger, Verdict
+from pavar._rungs.problem import Problem
+from pavar._rungs.search import Outcome, search
+
+_CHUNK_SIZE = 1 << 16
+
+# In several variables the search starts a little outside the element, so that a zero on its
+# boundary is proved like any other. The odd width keeps simple fractions off the cuts.
+_START = fmpq(-1499, 1 << 16), fmpq(67324, 1 << 16)
+
+
+@dataclass(frozen=True)
+class Batch:
+    """What doubles found on a chunk. Tasks are elements, in their reference coordinates.
+
+    `inside` marks the roots that are proved to lie strictly within their element and the
+    constraints; the others are too near a border to tell. `skipped` elements were not searched.
+    """
+
+    outcome: Outcome
+    inside: Array
+    skipped: Array
+
+
+def chunks(problem: Problem) -> Iterator[Array]:
+    count = problem.geometry.element_count
+    size = max(_CHUNK_SIZE // prod(d + 1 for d in _degrees(problem)), 64)
+    return (np.arange(start, min(start + size, count)) for start in range(0, count, size))
+
+
+def _degrees(problem: Problem) -> tuple[int, ...]:
+    columns = zip(*(pieces.degrees for pieces in problem.equations), strict=True)
+    return tuple(max(1, *column) for column in columns)
+
+
+@quiet
+def solve_chunk(problem: Problem, elements: Array, ledger: Ledger) -> Batch:
+    geometry, n = problem.geometry, problem.geometry.dimension
+    degrees = _degrees(problem)
+    usable = geometry.is_bounded(elements) & fits(geometry.factors, degrees)
+    elements, skipped = elements[usable], elements[~usable]
+    elements, cut = _within_constraints(problem, elements, ledger)
+    elements, system = _without_sign(problem, elements, ledger)
+    if not len(elements):
+        nothing = Boxes.join([], n)
+        return Batch(Outcome(Isolated.join([], n), nothing, nothing), np.zeros(0, bool), skipped)
+
+    stacked = Patches.stack([patches.elevated(degrees) for patches in system])
+    if n == 1:
+        outcome = search(stacked, Boxes.cubes(elements, 1), ledger, problem.bezout)
+        inside = np.ones(len(outcome.roots), dtype=bool)
+    else:
+        is_simplex = len(geometry.factors) == 1
+        boxes = Boxes.cubes(elements, n, *map(to_float, _START))
+        outcome = search(
+            stacked.on_cube(*_START),
+            boxes,
+            ledger,
+            problem.bezout,
+            lambda b: _misses(b, is_simplex),
+        )
+        signs = np.array([margin.signs() for margin in _margins(outcome.roots.balls(), is_simplex)])
+        kept = np.flatnonzero((signs >= 0).all(axis=0))
+        outcome = Outcome(outcome.roots.take(kept), outcome.stuck, outcome.crowded)
+        inside = signs[:, kept].min(axis=0) > 0
+    return Batch(outcome, inside & ~np.isin(outcome.roots.boxes.task, cut), skipped)
+
+
+def _within_constraints(problem: Problem, elements: Array, ledger: Ledger) -> tuple[Array, Array]:
+    """The elements that may meet the constraints, and those of them that a border may cut."""
+    geometry = problem.geometry
+    cut = np.zeros(len(elements), dtype=bool)
+    for constraint in problem.constraints:
+        pieces = OnePolynomial(geometry, constraint.poly)
+        if not len(elements) or not fits(geometry.factors, pieces.degrees):
+            cut[:] = True
+            continue
+        signs = pieces.enclose(elements).signs()
+        ledger.record(Verdict.OUTSIDE, Boxes.cubes(elements, geometry.dimension), signs < 0)
+        elements, cut = elements[signs >= 0], (cut | (signs == 0))[signs >= 0]
+    return elements, elements[cut]
+
+
+def _without_sign(problem: Problem, elements: Array, ledger: Ledger) -> tuple[Array, list[Patches]]:
+    """The elements on which no equation is seen to have one sign, and the equations there."""
+    system: list[Patches] = []
+    for pieces in problem.equations:
+        if not len(elements):
+            break
+        system.append(pieces.enclose(elements))
+        signed = system[-1].signs() != 0
+        ledger.record(Verdict.SIGN, Boxes.cubes(elements, problem.geometry.dimension), signed)
+        kept = np.flatnonzero(~signed)
+        elements, system = elements[kept], [patches.take(kept) for patches in system]
+    return elements, system
+
+
+def _misses(boxes: Boxes, is_simplex: bool) -> Array:
+    """Where a box has no point in the reference element. These sums of short ends are exact."""
+    nearest = np.maximum(boxes.lo, 0)
+    reach = nearest.sum(axis=0) if is_simplex else nearest.max(axis=0)
+    return (boxes.hi < 0).any(axis=0) | (reach > 1)
+
+
+def _margins(point: list[Balls], is_simplex: bool) -> list[Balls]:
+    """The functions that are positive inside the reference element."""
+    one = Balls.exact(np.ones(1))
+    far = [sum(point[1:], point[0])] if is_simplex else point
+    return [*point, *(one - u for u in far)]

@@ -1,0 +1,84 @@
+"""The preconditioned Krawczyk test, for n equations on the unit cube X of R^n.
+
+A system is a `Patches` whose batch has the axes (equation, box). With ``g = Y f`` for any
+matrix Y, let ``q >= |I - g'(x)|`` on all of X, in the maximum norm. If q < 1, then Y is regular
+and ``x - g(x)`` is a contraction, so f has at most one zero in X, and it is simple. For a box
+B in X with centre c and radius r, Krawczyk's operator is
+
+    K(B) = c - g(c) + (I - g'(X)) (B - c).
+
+It lies in B when ``r >= |g(c)| / (1 - q)``, and then B holds the zero.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pavar._arithmetic.patches import Patches
+from pavar._arithmetic.rounding import Array, gamma, up
+
+# Within this radius, Newton's method in balls can take over.
+_CLOSE = 2.0**-16
+
+
+def preconditioned(f: Patches) -> Patches:
+    """``Y f``, with Y near the inverse of the mean Jacobian. Y itself needs no rigour.
+
+    A coefficient is a sum of n products, so it is off by ``|Y| (error + gamma(n) size)``.
+    """
+    n = len(f.degrees)
+    rises = [f.coefficients.take(-1, axis) - f.coefficients.take(0, axis) for axis in range(n)]
+    jacobian = np.stack([rise.reshape(-1, *f.error.shape).mean(axis=0) for rise in rises])
+    y = _inverses(jacobian.T).transpose(1, 2, 0).copy()
+    coefficients = np.einsum("ijn,kjn->kin", y, f.flat).reshape(f.coefficients.shape)
+    error = np.einsum("ijn,jn->in", abs(y), up(f.error + gamma(n) * f.size))
+    return f.like(coefficients, up(error))
+
+
+def _inverses(matrices: Array) -> Array:
+    """Approximate inverses. A singular matrix is nudged, so that its inverse shows the kernel."""
+    identity = np.eye(matrices.shape[-1])
+    scale = abs(matrices).max(axis=2, keepdims=True)
+    scale = np.where(scale > 0, scale, 1)
+    matrices = matrices / scale
+    for mend in (lambda m: m + identity * 2.0**-40, lambda m: identity):
+        singular = ~(abs(np.linalg.det(matrices)) > 2.0**-200)
+        if not singular.any():
+            break
+        matrices[singular] = mend(matrices[singular])
+    return np.linalg.inv(matrices) / scale.transpose(0, 2, 1)
+
+
+def contraction(g: Patches) -> Array:
+    """The bound q. Each derivative lies between its least and greatest coefficient."""
+    n = len(g.degrees)
+    rows = np.zeros(g.error.shape)
+    for axis in range(n):
+        slope, target = g.derivative(axis), np.eye(n)[:, axis, None]
+        rows += np.maximum(slope.greatest - target, target - slope.least) + slope.error
+    return up(rows.max(axis=0))
+
+
+def enclose(g: Patches, q: Array) -> tuple[Array, Array, Array]:
+    """For systems with q < 1: a centre c, a radius r, and where B lies in the interior of X."""
+    centre = _newton(g)
+    value = g.values(centre)
+    radius = up(up((abs(value.mid) + value.rad).max(axis=0)) / (1 - q))
+    # Rounding is monotone, so a strict inequality of rounded values is one of the true values.
+    inside = ((centre > radius) & (centre + radius < 1)).all(axis=0)
+    return centre, radius, inside & (q < 1) & (radius < _CLOSE)
+
+
+def _newton(g: Patches) -> Array:
+    """Newton's method from the middle, kept inside X. It needs no rigour."""
+    n, count = g.error.shape
+    slopes = [g.derivative(axis) for axis in range(n)]
+    point = np.full((n, count), 0.5)
+    point = np.clip(point - g.values(point).mid, 0, 1)
+    for _ in range(7):
+        jacobian = np.stack([slope.values(point).mid for slope in slopes]).T
+        step = np.einsum("nij,jn->in", _inverses(jacobian), g.values(point).mid)
+        point, before = np.clip(point - step, 0, 1), point
+        if not (abs(point - before) > 2.0**-30).any():
+            break
+    return point

@@ -1,0 +1,78 @@
+"""A problem as the rungs see it, and the zeros that they report."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+from math import prod
+
+from pavar._algebra.points import AlgebraicPoint, Point
+from pavar._algebra.real_roots import RealRoot, factors
+from pavar._algebra.sets import Constraint
+from pavar._algebra.simple_points import SimplePoint
+from pavar._arithmetic.polynomials import Affine, Poly, univariate
+from pavar._arithmetic.rationals import Box, box_from_floats, from_float
+from pavar._cells.geometry import Geometry
+from pavar._pieces.base import Pieces
+from pavar._rungs.boxes import Isolated
+
+
+class Proof(Enum):
+    """The test that proved a root."""
+
+    DESCARTES = "Descartes' rule of signs"
+    KRAWCZYK = "Krawczyk's test"
+    EXACT = "exact algebra"
+
+    def __repr__(self) -> str:
+        return f"Proof.{self.name}"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Equations on one geometry, and constraints that hold on top of the elements' own."""
+
+    geometry: Geometry
+    equations: list[Pieces]
+    constraints: list[Constraint]
+
+    def polys(self, element: int) -> list[Poly]:
+        return [pieces.exact(element) for pieces in self.equations]
+
+    def region(self, element: int) -> list[Constraint]:
+        return [*self.geometry.constraints(element), *self.constraints]
+
+    @cached_property
+    def bezout(self) -> int:
+        """A bound of the number of isolated zeros per element: a measure of difficulty."""
+        degrees = sorted((sum(pieces.degrees) for pieces in self.equations), reverse=True)
+        return prod(degrees[: self.geometry.dimension])
+
+    @property
+    def numeric_proof(self) -> Proof:
+        return Proof.DESCARTES if self.geometry.dimension == 1 else Proof.KRAWCZYK
+
+
+def small_box(roots: Isolated, k: int) -> Box:
+    """The small box of one root, exactly, in the coordinates of the search."""
+    radius = from_float(roots.radius[k])
+    centre = map(from_float, roots.centre[:, k])
+    return Affine.onto_box(_search_box(roots, k)).image(
+        tuple((c - radius, c + radius) for c in centre)
+    )
+
+
+def _search_box(roots: Isolated, k: int) -> Box:
+    lo = roots.boxes.lo[:, k]
+    return box_from_floats(lo, lo + roots.boxes.width[:, k])
+
+
+def isolated_point(polys: list[Poly], chart: Affine, roots: Isolated, k: int) -> Point:
+    """One root of a search as an exact point. The chart maps the search's coordinates to x."""
+    if len(polys) > 1:
+        return SimplePoint(polys, chart, _search_box(roots, k), small_box(roots, k))
+    # The piece has one root in the bracket, which is simple, so just one factor changes sign.
+    ((lo, hi),) = chart.image(small_box(roots, k))
+    poly = next(f for f, _ in factors(univariate(polys[0])) if f(lo) * f(hi) < 0)
+    return AlgebraicPoint.number(RealRoot(poly, (lo, hi)))
