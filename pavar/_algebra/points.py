@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from flint import arb_poly, fmpq, fmpq_poly
 
@@ -126,15 +126,18 @@ class AlgebraicPoint(Point):
     def number(root: RealRoot) -> AlgebraicPoint:
         return AlgebraicPoint.on_line(root, (fmpq(0),), (fmpq(1),))
 
-    def first(self, dimension: int) -> AlgebraicPoint:
-        """The projection onto the first coordinates."""
-        return AlgebraicPoint(self._root, self._numerators[:dimension], self._denominator)
+    def project(self, axes: Iterable[int]) -> AlgebraicPoint:
+        """The point with only these coordinates."""
+        return AlgebraicPoint(self._root, [self._numerators[i] for i in axes], self._denominator)
+
+    def rational_coordinates(self) -> dict[int, fmpq]:
+        return {axis: value for axis, value in enumerate(self._rationals) if value is not None}
 
     def algebraic(self) -> AlgebraicPoint:
         return self
 
     def known_rational(self) -> Vector | None:
-        found = tuple(value for value in self._rationals if value is not None)
+        found = tuple(self.rational_coordinates().values())
         return found if len(found) == self.dimension else None
 
     def enclose(self, bits: int) -> Box:

@@ -104,7 +104,7 @@ class SimplePoint(Point):
             if ideal.dimension > 0:
                 jacobian = determinant([gradient(poly) for poly in self._polys])
                 ideal = Ideal.of(where_nonzero(ideal.basis, jacobian), n + 1)
-            zeros = [point.first(n) for point, _ in real_points(ideal)]
+            zeros = [point.project(range(n)) for point, _ in real_points(ideal)]
         return next(filter(self._is_in_region, zeros), None)
 
 

@@ -10,12 +10,14 @@ The tests for that are sufficient, not complete; where none applies, we raise `U
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from math import prod
 
 from flint import fmpq
 
 from pavar._algebra.ideals import Ideal, lift, where_nonzero
+from pavar._algebra.plane import PlanePart
 from pavar._algebra.points import AlgebraicPoint, Point
 from pavar._algebra.sets import (
     Constraint,
@@ -24,6 +26,7 @@ from pavar._algebra.sets import (
     is_transversal,
     satisfies,
     satisfies_closed,
+    simplified,
 )
 from pavar._algebra.triangular import local_multiplicity, real_points
 from pavar._algebra.varieties import Face, decompose, extremes, faces, generic_centres
@@ -73,7 +76,7 @@ def _allowed_points(
         return _Zeros(polys, list(constraints), n).samples()
     system = where_nonzero(polys, prod(strict[1:], start=strict[0]))
     lifted = _Zeros(system, [Constraint(lift(poly)) for poly, _ in constraints], n + 1)
-    return [point.first(n) for point in lifted.samples()]
+    return [point.project(range(n)) for point in lifted.samples()]
 
 
 class _Zeros:
@@ -111,6 +114,22 @@ class _Zeros:
                     best = piece.ideal.dimension
         return best
 
+    def _is_reached_in_a_slice(self, point: AlgebraicPoint) -> bool:
+        """Whether the point is seen to be a limit of zeros that share a rational coordinate."""
+        for axis, value in point.rational_coordinates().items():
+            lower = ring(self.n - 1)
+            places = [*lower.gens()[:axis], lower.constant(value), *lower.gens()[axis:]]
+            polys = distinct(poly.compose(*places) for poly in self.polys)
+            constraints = simplified(
+                [c._replace(poly=c.poly.compose(*places)) for c in self.constraints]
+            )
+            shadow = point.project(i for i in range(self.n) if i != axis)
+            kind = PlanePart if self.n == 3 else SpacePart
+            with suppress(Undecided):
+                if kind(polys, constraints, shadow, None).clearance(shadow) is None:
+                    return True
+        return False
+
     def clearance(self, point: Point) -> Box | None:
         """As `Part.clearance`, for a zero that satisfies the relaxed constraints.
 
@@ -119,7 +138,7 @@ class _Zeros:
         sample, and so is that point. Conversely, let the point be the centre of the distance.
         A zero on the sphere then belongs to a connected part whose nearest point is the centre.
         """
-        if self.smooth_dimension(point):
+        if self.smooth_dimension(point) or self._is_reached_in_a_slice(point.algebraic()):
             return None
         centre = point.algebraic().known_rational()
         active = [c for c in self.constraints if not point.sign(c.poly)]

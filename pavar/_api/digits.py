@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from decimal import Decimal
 
+import sympy
 from flint import fmpq
 
 from pavar._algebra.points import Point
+from pavar._api.numbers import read_number, to_sympy
 from pavar._arithmetic.polynomials import ring
-from pavar._arithmetic.rationals import Interval, bits_for, magnitude
+from pavar._arithmetic.rationals import Interval, bits_for, magnitude, two_to
 
 
 def _rounded(value: fmpq, digits: int) -> tuple[fmpq, int]:
@@ -51,6 +53,17 @@ def coordinate_digits(point: Point, axis: int, digits: int) -> Decimal:
         if not point.sign(ring(point.dimension).gen(axis) - (a + b) / 2):
             return decimal_of((a + b) / 2, digits)
         bits *= 2
+
+
+def coordinate_float(point: Point, axis: int, digits: int) -> sympy.Float:
+    """The nearest `Float`, unless rounding that to decimals would print a wrong last digit."""
+    right = read_number(coordinate_digits(point, axis, digits), "a coordinate")
+    near = sympy.Float(to_sympy(relative_interval(point, axis, 4 * digits + 32)[0]), digits)
+    held = read_number(near, "a coordinate", "binary")
+    is_clear = all(
+        _rounded(held * (1 + k * two_to(-4 * digits - 20)), digits)[0] == right for k in (-1, 1)
+    )
+    return near if is_clear else sympy.Float(to_sympy(right), digits)
 
 
 def interval_text(interval: Interval) -> str:

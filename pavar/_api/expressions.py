@@ -59,12 +59,16 @@ def symbols_in(expressions: Iterable[Any]) -> list[sympy.Symbol]:
     return sorted(symbols, key=key)
 
 
+def refuse_truth_value(value: Any, place: str) -> None:
+    if isinstance(value, bool | sympy.logic.boolalg.BooleanAtom):
+        raise InputError(f"{place} is {value}, not an equation; write Eq(a, b) or a - b for a == b")
+
+
 def read_polynomial(value: Any, symbols: Symbols, place: str, floats: Floats = None) -> Poly:
     """An expression, `Poly`, text or number as a polynomial; an equation as left minus right."""
     if isinstance(value, str):
         return text.parse(value, [symbol.name for symbol in symbols], place)
-    if isinstance(value, bool | sympy.logic.boolalg.BooleanAtom):
-        raise InputError(f"{place} is {value}, not an equation; write Eq(a, b) or a - b for a == b")
+    refuse_truth_value(value, place)
     context = ring(len(symbols))
     variables = dict(zip(symbols, context.gens(), strict=True))
 

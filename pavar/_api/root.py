@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from decimal import Decimal
 from typing import Any
 
 import sympy
 from flint import arb, fmpq
 
-from pavar._api.digits import coordinate_digits, interval_text, relative_interval
+from pavar._api.digits import coordinate_digits, coordinate_float, interval_text, relative_interval
 from pavar._api.expressions import read_polynomial, write_algebraic
 from pavar._api.numbers import read_integer, read_number, shown, to_sympy
 from pavar._api.statement import Frame
@@ -91,8 +90,7 @@ class Root:
     def evalf(self, n: int = 15) -> tuple[sympy.Float, ...]:
         """The coordinates, correctly rounded to n significant digits."""
         n = read_integer(n, "the number of digits", 1)
-        decimals = (coordinate_digits(self._zero.point, axis, n) for axis in self._frame.order)
-        return tuple(write_float(value, n) for value in decimals)
+        return tuple(coordinate_float(self._zero.point, axis, n) for axis in self._frame.order)
 
     def balls(self, prec: int = 53) -> tuple[arb, ...]:
         """A FLINT ball around each coordinate, with a relative accuracy of `prec` bits or more."""
@@ -164,8 +162,3 @@ class Root:
         if len(self._frame.partition) > 1:
             parts.append(f"cells={self.cells}")
         return f"Root({', '.join(parts)})"
-
-
-def write_float(value: Decimal, digits: int) -> sympy.Float:
-    """Through a rational, since Python limits the length of integers that it reads from text."""
-    return sympy.Float(to_sympy(read_number(value, "a coordinate")), digits)

@@ -17,6 +17,7 @@ from pavar._api.expressions import (
     read_constraints,
     read_polynomial,
     read_symbols,
+    refuse_truth_value,
     symbols_in,
 )
 from pavar._api.numbers import Floats, is_list
@@ -56,6 +57,7 @@ def state(
     if not given:
         raise InputError("there are no equations")
     for k, equation in enumerate(given):
+        refuse_truth_value(equation, f"equation {k}")
         if is_scipy_object(equation):
             try:
                 given[k] = Spline.from_scipy(equation, floats=floats)

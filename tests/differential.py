@@ -1,0 +1,47 @@
+"""Run many random cases against z3: ``python tests/differential.py FIRST COUNT``."""
+
+import sys
+import time
+import traceback
+from collections import Counter
+from pathlib import Path
+
+sys.path.append(str(Path(__file__).parent.parent / "benchmarks"))
+
+import oracle
+
+import pavar
+
+
+def outcome(seed, seconds=20):
+    equations, options, cells, symbols = oracle.random_case(seed)
+    try:
+        zeros = pavar.solve(equations, symbols, timeout=seconds, **options)
+    except pavar.Incomplete as error:
+        assert len(symbols) > 2, error
+        return f"incomplete: {error.unresolved[0].reason}"
+    try:
+        oracle.check(zeros, cells, symbols)
+    except oracle.OracleTimeout:
+        return "the oracle timed out"
+    return "right, finite" if zeros.is_finite else "right, with components"
+
+
+def main(first, count):
+    tally = Counter()
+    for seed in range(first, first + count):
+        start = time.perf_counter()
+        try:
+            result = outcome(seed)
+        except Exception:
+            result = "WRONG"
+            traceback.print_exc(limit=-2)
+        tally[result] += 1
+        if not result.startswith("right"):
+            print(f"seed {seed}: {result} ({time.perf_counter() - start:.1f} s)", flush=True)
+    print(dict(tally))
+    return int("WRONG" in tally)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*map(int, sys.argv[1:])))

@@ -1,0 +1,18 @@
+"""Imports go one way: each layer uses only those before it."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+PACKAGE = Path(__file__).parent.parent / "pavar"
+LAYERS = ["_errors", "_arithmetic", "_algebra", "_cells", "_pieces", "_rungs", "_ladder", "_api"]
+
+
+@pytest.mark.parametrize("layer", [path.name for path in PACKAGE.glob("_[a-z]*") if path.is_dir()])
+def test_layer(layer):
+    allowed = LAYERS[: LAYERS.index(layer) + 1]
+    for path in (PACKAGE / layer).glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("pavar"):
+                assert node.module.split(".")[1] in allowed, f"{path.name} imports {node.module}"
