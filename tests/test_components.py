@@ -133,3 +133,15 @@ def test_what_cannot_be_decided_is_incomplete():
         solve((x - z) ** 2 + (y - z) ** 2 - (z**2 - 2) ** 2)
     assert len(caught.value.partial) == 0
     assert not caught.value.partial.is_finite
+
+
+def test_a_real_line_on_a_complex_surface():
+    zeros = solve(x**2 + y**2, [x, y, z])
+    assert (len(zeros), zeros.components[0].witness[:2]) == (0, (0, 0))
+
+
+@pytest.mark.parametrize("height", [0, R(1, 2)])
+def test_a_cell_that_vanishes_along_its_neighbours_face_holds_the_root(height):
+    grid = Partition.from_grid([0, 1, 2], [0, 1])
+    (root,) = solve([x - 1, Spline(grid, [x - 1, y - height], [x, y])])
+    assert root.multiplicities == {0: None, 1: 1}

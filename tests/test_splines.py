@@ -159,3 +159,23 @@ def test_a_small_cell_hidden_in_a_large_mesh():
 def test_scipy_is_not_imported():
     script = "import sys, pavar; pavar.solve('x^2 - 2'); print('scipy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
+
+
+def test_a_jump_anywhere_along_the_end_of_another_grid_is_refused():
+    spline = Spline(Partition.from_grid([0, 1, 2], [0, 1, 2]), [x - 1, x - 1, 2 * x - 2, 5], [x, y])
+    with pytest.raises(InputError, match="jumps at 1"):
+        solve([spline, 2 * y - 3], domain=Partition.from_grid([0, 1], [0, 2]))
+    assert len(solve([spline, 4 * y - 1], domain=Partition.from_grid([0, 1], [0, "1/2"]))) == 1
+
+
+def test_recurrences_share_their_operands():
+    line = on_line([-1, 0, 1], x, x)
+    before, chebyshev = line**0, line
+    for _ in range(39):
+        before, chebyshev = chebyshev, 2 * line * chebyshev - before
+    expected = np.cos((np.arange(40, 0, -1) - 0.5) * np.pi / 40)
+    assert solve(chebyshev).to_numpy()[:, 0] == pytest.approx(expected)
+    mean = line
+    for _ in range(1000):
+        mean = (mean + line) / 2
+    assert points(solve(mean)) == [(0,)]

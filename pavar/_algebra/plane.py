@@ -53,6 +53,7 @@ def solve_plane(
         if witness := _sweep([], open_set, borders, _Y):
             solution.parts.append(PlanePart([], list(constraints), witness, 2))
         curves = borders
+    solution.has_complex_curve = bool(curves)
     has_area = bool(solution.parts)
     for curve in curves:
         others = [border for border in borders if border != curve]

@@ -98,8 +98,10 @@ class Solution:
 
     Every zero is among the `points` or is a limit of other zeros in one of the `parts`. Points
     satisfy the relaxed constraints and may lie on parts. They come with their multiplicity,
-    which is None where they are not isolated over C.
+    which is None where they are not isolated over C. With `has_complex_curve`, other zeros may
+    satisfy the relaxed constraints.
     """
 
     points: list[tuple[Point, int | None]] = field(default_factory=list)
     parts: list[Part] = field(default_factory=list)
+    has_complex_curve: bool = False

@@ -14,8 +14,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from math import prod
 
-from flint import fmpq
-
 from pavar._algebra.ideals import Ideal, lift, where_nonzero
 from pavar._algebra.plane import PlanePart
 from pavar._algebra.points import AlgebraicPoint, Point
@@ -29,7 +27,14 @@ from pavar._algebra.sets import (
     simplified,
 )
 from pavar._algebra.triangular import local_multiplicity, real_points
-from pavar._algebra.varieties import Face, decompose, extremes, faces, generic_centres
+from pavar._algebra.varieties import (
+    Face,
+    decompose,
+    extremes,
+    faces,
+    generic_centres,
+    squared_distance,
+)
 from pavar._arithmetic.arbs import rising
 from pavar._arithmetic.polynomials import Poly, distinct, ring
 from pavar._arithmetic.rationals import Box, Vector, box_intersection, two_to
@@ -46,7 +51,7 @@ def solve_space(polys: Sequence[Poly], constraints: Sequence[Constraint], n: int
     zeros = _Zeros(polys, list(constraints), n)
     samples = zeros.samples()
     curves = [f.piece for f in zeros.faces if not f.borders and f.piece.ideal.dimension > 0]
-    solution = Solution()
+    solution = Solution(has_complex_curve=True)
     for point in samples:
         on_curve = any(piece.holds(point) for piece in curves)
         solution.points.append((point, None if on_curve else local_multiplicity(polys, point)))
@@ -162,7 +167,7 @@ class _Zeros:
             around = tuple((value - radius, value + radius) for value in middle)
             if box_intersection(around, outer) != around or any(p.lies_in(around) for p in others):
                 continue
-            ball = radius**2 - _squared_distance(middle)
+            ball = radius**2 - squared_distance(middle)
             if not _Zeros([*self.polys, ball], active, self.n).samples():
                 return inner
             if is_open and not _allowed_points(self.polys, [*active, Constraint(ball)], self.n):
@@ -172,12 +177,6 @@ class _Zeros:
             if (tries := tries + 1) == 2:
                 break
         raise Undecided("could not decide whether a singular zero is isolated")
-
-
-def _squared_distance(centre: Sequence[fmpq]) -> Poly:
-    context = ring(len(centre))
-    squares = ((x - value) ** 2 for x, value in zip(context.gens(), centre, strict=True))
-    return sum(squares, context.constant(0))
 
 
 @dataclass(eq=False)

@@ -127,6 +127,10 @@ def extremes(piece: Pure, centre: Vector) -> list[AlgebraicPoint]:
         return [point for point, _ in real_points(piece.ideal)]
     rows = [gradient(poly) for poly in piece.equations]
     radial = [x - value for x, value in zip(ring(n).gens(), centre, strict=True)]
+    distance = piece.ideal.reduce(squared_distance(centre))
+    if distance.is_constant() and distance.leading_coefficient() <= 0:
+        # No real point but the centre is at such a distance.
+        return [point for point in [AlgebraicPoint.at(centre)] if piece.holds(point)]
     conditions = _minors(rows, c, [radial], piece.ideal)
     if not conditions:
         # The centre is special, or the ideal is not reduced. Making it so keeps the variety.
@@ -135,6 +139,12 @@ def extremes(piece: Pure, centre: Vector) -> list[AlgebraicPoint]:
         raise Undecided("no sample points were found on a set of zeros of positive dimension")
     smaller = decompose([*piece.equations, *conditions], n)
     return [point for part in smaller for point in extremes(part, centre)]
+
+
+def squared_distance(centre: Sequence[fmpq]) -> Poly:
+    context = ring(len(centre))
+    squares = ((x - value) ** 2 for x, value in zip(context.gens(), centre, strict=True))
+    return sum(squares, context.constant(0))
 
 
 def _minors(rows: list[list[Poly]], size: int, extra: list[list[Poly]], ideal: Ideal) -> list[Poly]:

@@ -24,7 +24,7 @@ def read_problem(data: bytes) -> dict[str, Any]:
     top = _load(data)
     if not isinstance(top, dict) or top.get("format") != FORMAT:
         raise InputError(f'not a problem file: it must be a JSON object with "format": "{FORMAT}"')
-    if type(top.get("version")) is not int or top["version"] != VERSION:
+    if top.get("version") not in (VERSION, f"{VERSION}", f"{VERSION}.0"):
         raise InputError(
             f"the format version is {shown(top.get('version'))}, but this pavar reads {VERSION}"
         )

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any, overload
 
+import numpy as np
+
 from pavar._api.numbers import Floats, check_floats, read_number, shown
 from pavar._api.partition import counted
 from pavar._api.root import read_tolerance
@@ -64,9 +66,9 @@ def solve(
     seconds = math.inf if timeout is None else to_float(read_number(timeout, "timeout"))
     if seconds <= 0:
         raise InputError(f"timeout must be positive, not {shown(timeout)}")
+    problem, frame = state(equations, variables, domain, where, floats)
     findings = Findings()
     with time_limit(seconds):
-        problem, frame = state(equations, variables, domain, where, floats)
         descend(problem, findings)
         # After a time-out, what was found gets a moment to be put in order.
         with time_limit(max(time_left(), 1.0)):
@@ -103,9 +105,12 @@ class _Regions(Sequence[Unresolved]):
             return [self[k] for k in chosen]
         group = bisect_right(self._starts, chosen) - 1
         gap, k = self._gaps[group], chosen - self._starts[group]
-        box = list(zip(gap.lo[k].tolist(), gap.hi[k].tolist(), strict=True))
-        cell = self._frame.partition._geometry.cell_of(gap.elements[k])
-        return Unresolved(cell, self._frame.arrange(box), gap.reason)
+        geometry, element = self._frame.partition._geometry, int(gap.elements[k])
+        lo, hi, row = gap.lo, gap.hi, k
+        if isinstance(gap.elements, range):
+            (lo, hi), row = geometry.bounds(np.array([element])), 0
+        box = list(zip(lo[row].tolist(), hi[row].tolist(), strict=True))
+        return Unresolved(geometry.cell_of(element), self._frame.arrange(box), gap.reason)
 
     def __repr__(self) -> str:
         return f"[{', '.join([*map(repr, self[:5]), *['...'] * (len(self) > 5)])}]"

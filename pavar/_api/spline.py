@@ -41,7 +41,7 @@ from pavar._cells.grid import Grid
 from pavar._errors import InputError
 from pavar._pieces.base import Pieces
 from pavar._pieces.explicit import BernsteinPieces, OnePolynomial, PolynomialPieces
-from pavar._pieces.operations import Derivative, Power, Product, Sum
+from pavar._pieces.operations import Derivative, Product, Sum
 from pavar._pieces.refinement import on_common_geometry
 from pavar._pieces.smoothness import smoothness
 
@@ -314,7 +314,7 @@ class Spline:
         k = read_integer(exponent, "the exponent of a spline")
         if k * max(1, sum(self._pieces.degrees)) > MAX_DEGREE:
             raise InputError(f"the power {k} takes the degree above the limit of {MAX_DEGREE}")
-        return self._with(Power(self._pieces, k) if k else _constant(self._pieces.geometry, 1))
+        return self._with(Product([self._pieces] * k) if k else _constant(self._pieces.geometry, 1))
 
     def __repr__(self) -> str:
         degrees = self._pieces.degrees

@@ -25,12 +25,15 @@ from pavar._arithmetic.rounding import UNIT, Array, Balls, gamma, up
 # count of roundings is below the 2^20 that `gamma` and `up` allow.
 _MAX_DEGREE = 100
 _MAX_COEFFICIENTS = 1 << 15
+_MAX_ENTRIES = 1 << 17
 
 
 def fits(factors: Factors, degrees: Degrees) -> bool:
     """Whether polynomials of these degrees can be held as patches, also in tensor form."""
     count = prod((max(d, 1) + 1) ** k for k, d in zip(factors, degrees, strict=True))
-    return max(degrees) <= _MAX_DEGREE and count <= _MAX_COEFFICIENTS
+    # The exact matrix from a simplex to its cube takes a Python step per entry.
+    entries = count * bernstein.basis_size(factors[0], degrees[0]) if factors[0] > 1 else 0
+    return max(degrees) <= _MAX_DEGREE and count <= _MAX_COEFFICIENTS and entries <= _MAX_ENTRIES
 
 
 @cache

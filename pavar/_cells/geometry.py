@@ -76,6 +76,10 @@ class Geometry(ABC):
     @abstractmethod
     def same_as(self, other: Geometry) -> bool: ...
 
+    def cover_from(self, start: int) -> Corners:
+        """Boxes that cover the elements from this one on."""
+        return self.bounds(np.arange(start, self.element_count))
+
     def inside(self, element: int) -> Vector:
         """A point in the interior of an element."""
         return self.chart(element)((fmpq(1, self.factors[0] + 1),) * self.dimension)

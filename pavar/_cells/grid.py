@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import product
 from math import prod
 
 import numpy as np
@@ -129,22 +130,32 @@ class Grid(Geometry):
 
     def contacts(self) -> Iterator[Contact]:
         for axis in range(self.dimension):
-            for span in range(1, self.shape[axis]):
-                yield from self.contacts_at(axis, span)
+            spans = [range(int(i == axis), size) for i, size in enumerate(self.shape)]
+            yield from self.contacts_below(axis, spans)
 
-    def contacts_at(self, axis: int, span: int) -> Iterator[Contact]:
-        """The contacts across the lower end of a span."""
+    def contacts_below(self, axis: int, spans: Sequence[range]) -> Iterator[Contact]:
+        """The contacts across the lower end, along one axis, of a block of cells."""
         stride = prod(self.shape[axis + 1 :])
-        for outer in range(prod(self.shape[:axis])):
-            start = (outer * self.shape[axis] + span) * stride
-            for element in range(start, start + stride):
-                corner = tuple(lo for lo, _ in self.box(element))
-                steps = [
-                    tuple(value + int(i == j) for i, value in enumerate(corner))
-                    for j in range(self.dimension)
-                    if j != axis
-                ]
-                yield element - stride, element, [corner, *steps]
+        for index in product(*spans):
+            element = int(np.ravel_multi_index(index, self.shape))
+            corner = tuple(lo for lo, _ in self.box(element))
+            steps = [
+                tuple(value + int(i == j) for i, value in enumerate(corner))
+                for j in range(self.dimension)
+                if j != axis
+            ]
+            yield element - stride, element, [corner, *steps]
+
+    def cover_from(self, start: int) -> Corners:
+        """One block of cells per axis."""
+        index = np.unravel_index(start, self.shape)
+        firsts, lasts = [start], [start]
+        for axis, k in enumerate(index):
+            stride = prod(self.shape[axis + 1 :])
+            if k + 1 < self.shape[axis]:
+                firsts.append((start // stride + 1) * stride)
+                lasts.append(firsts[-1] + (self.shape[axis] - int(k) - 1) * stride - 1)
+        return self.bounds(np.array(firsts))[0], self.bounds(np.array(lasts))[1]
 
     def simplex(self, cell: int) -> list[Vector] | None:
         if self.dimension > 1 or not self.is_bounded(np.array([cell]))[0]:

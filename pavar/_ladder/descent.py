@@ -12,7 +12,7 @@ from pavar._algebra.systems import solve_exactly
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.rationals import Box, box_within, outer_floats
 from pavar._errors import Undecided
-from pavar._ladder.findings import Findings, Zero
+from pavar._ladder.findings import Findings, Gaps, Zero
 from pavar._rungs import balls, doubles
 from pavar._rungs.boxes import Boxes, Isolated
 from pavar._rungs.problem import Problem, Proof, isolated_point, small_box
@@ -26,8 +26,9 @@ def descend(problem: Problem, findings: Findings) -> None:
             check_time()
             batch = doubles.solve_chunk(problem, elements, findings.ledger)
         except Undecided as reason:
-            findings.give_up(elements, geometry.bounds(elements), reason)
-            continue
+            rest = range(elements[0], geometry.element_count)
+            findings.gaps.append(Gaps(rest, *geometry.cover_from(rest.start), str(reason)))
+            return
         roots = batch.outcome.roots
         kept = np.ones(len(roots), dtype=bool)
         troubled = list(_troubled(problem, batch))
@@ -35,8 +36,8 @@ def descend(problem: Problem, findings: Findings) -> None:
             try:
                 check_time()
             except Undecided as reason:
-                rest = np.array([element for element, _, _ in troubled[k:]])
-                findings.give_up(rest, geometry.bounds(rest), reason)
+                left = np.array([element for element, _, _ in troubled[k:]])
+                findings.give_up(left, geometry.bounds(left), reason)
                 break
             _settle(problem, element, spots, magnify, findings)
             # The later rungs report every zero in the spots, so drop those that doubles found.
@@ -78,16 +79,18 @@ def _settle(
 ) -> None:
     """Rungs 2 and 3 for one element."""
     geometry = problem.geometry
-    polys, chart = problem.polys(element), geometry.chart(element)
+    chart = geometry.chart(element)
     try:
+        polys = problem.polys(element)
         if spots is not None and magnify and not any(poly.is_zero() for poly in polys):
             findings.reached["balls"] += 1
-            points, spots = balls.magnify(
+            points, left = balls.magnify(
                 polys, chart, spots, _rounds(problem), problem.bezout, findings.ledger
             )
             _report(problem, element, [(p, 1) for p in points], problem.numeric_proof, findings)
-            if not spots:
+            if not left:
                 return
+            spots = left
         findings.reached["exact"] += 1
         windows = None if spots is None else [chart.image(spot) for spot in spots]
         solution = solve_exactly(polys, problem.region(element), geometry.inside(element), windows)
@@ -98,6 +101,7 @@ def _settle(
         ]
         _report(problem, element, found, Proof.EXACT, findings)
         findings.parts += [(element, part) for part in solution.parts]
+        findings.degenerate += [element] * solution.has_complex_curve
     except Undecided as reason:
         corners = geometry.bounds(np.array([element]))
         if spots is not None:

@@ -34,9 +34,12 @@ class Zero:
 
 
 class Gaps(NamedTuple):
-    """Boxes in elements, a row each, whose zeros are unknown for one reason."""
+    """Regions whose zeros are unknown for one reason: a box in each of the elements.
 
-    elements: Array
+    A range stands for whole elements, and then the boxes just cover them.
+    """
+
+    elements: Array | range
     lo: Array
     hi: Array
     reason: str
@@ -49,11 +52,15 @@ class Findings:
     rows: list[Isolated] = field(default_factory=list)
     zeros: list[Zero] = field(default_factory=list)
     parts: list[tuple[int, Part]] = field(default_factory=list)
+    # Elements whose pieces may vanish along a face that a neighbour owns.
+    degenerate: list[int] = field(default_factory=list)
     gaps: list[Gaps] = field(default_factory=list)
     ledger: Ledger = field(default_factory=Ledger)
     # How many elements reached the "balls" and the "exact" rung.
     reached: Counter[str] = field(default_factory=Counter)
 
     def give_up(self, elements: Array | int, corners: Corners, reason: Exception) -> None:
-        elements = np.broadcast_to(elements, len(corners[0]))
-        self.gaps.append(Gaps(elements, *corners, str(reason)))
+        if len(corners[0]):
+            self.gaps.append(
+                Gaps(np.broadcast_to(elements, len(corners[0])), *corners, str(reason))
+            )

@@ -6,16 +6,17 @@ zeros and no gap holds exactly one zero.
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 
 import numpy as np
 from flint import fmpq
 
 from pavar._algebra.points import Point
-from pavar._algebra.sets import Part, satisfies
+from pavar._algebra.sets import Part, satisfies, satisfies_closed
 from pavar._arithmetic.arbs import rising
 from pavar._arithmetic.box_pairs import Corners, meeting_pairs, runs
-from pavar._arithmetic.deadline import check_time
+from pavar._arithmetic.deadline import check_time, time_limit
 from pavar._arithmetic.rationals import (
     Box,
     bits_for,
@@ -76,7 +77,9 @@ class _Merge:
                 np.vstack([g.hi for g in findings.gaps]),
             )
             rank = self._outside_gaps(rank, zeros, (lo, hi), corners)
-        loci = gather(self.geometry, findings.parts, self.rims)
+        with time_limit(math.inf):
+            self._complete_cells(zeros)
+            loci = gather(self.geometry, findings.parts, self.rims)
         return Answer(
             self.problem,
             zeros,
@@ -89,6 +92,20 @@ class _Merge:
             findings.ledger,
             findings.reached,
         )
+
+    def _complete_cells(self, zeros: list[Zero]) -> None:
+        """Add the cells in which a root lies on a curve of zeros that they do not own."""
+        elements = np.array(self.findings.degenerate, dtype=int)
+        boxes = outer_floats([zero.box for zero in zeros], self.geometry.dimension)
+        for i, j in zip(*meeting_pairs(boxes, self.geometry.bounds(elements)), strict=True):
+            zero, element = zeros[i], int(elements[j])
+            cell = self.geometry.cell_of(element)
+            if (
+                cell not in zero.multiplicities
+                and satisfies_closed(zero.point, self.geometry.constraints(element))
+                and not any(map(zero.point.sign, self.problem.polys(element)))
+            ):
+                zero.multiplicities[cell] = None
 
     def _outside_gaps(self, rank: Array, zeros: list[Zero], boxes: Corners, gaps: Corners) -> Array:
         """Leave out the zeros whose boxes meet a gap, and make their boxes gaps."""

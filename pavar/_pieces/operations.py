@@ -3,82 +3,126 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
+from abc import abstractmethod
+from collections import Counter
+from collections.abc import Callable, Sequence
 from functools import reduce
+from typing import TypeVar
 
+from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.polynomials import Poly
 from pavar._arithmetic.rounding import Array
 from pavar._pieces.base import Pieces
 
+_T = TypeVar("_T")
 
-class _Combination(Pieces):
-    """Operands of the same kind are spliced in, so a long sum stays one level deep."""
 
-    _operator = staticmethod(operator.add)
+def fold(
+    top: Pieces, leaf: Callable[[Pieces], _T], node: Callable[[Operation, list[_T]], _T]
+) -> _T:
+    """Evaluate a graph of operations from the leaves up, each shared operand once.
+
+    Recurrences make graphs that are deep and share much, so this does not recurse.
+    """
+    order: list[Pieces] = []
+    uses: Counter[Pieces] = Counter()
+    pending = [(top, False)]
+    while pending:
+        pieces, is_ready = pending.pop()
+        if is_ready:
+            order.append(pieces)
+            continue
+        uses[pieces] += 1
+        if uses[pieces] == 1:
+            pending.append((pieces, True))
+            if isinstance(pieces, Operation):
+                pending += [(operand, False) for operand in reversed(pieces.operands)]
+    values: dict[Pieces, _T] = {}
+    for pieces in order:
+        check_time()
+        if not isinstance(pieces, Operation):
+            values[pieces] = leaf(pieces)
+            continue
+        values[pieces] = node(pieces, [values[operand] for operand in pieces.operands])
+        for operand in pieces.operands:
+            uses[operand] -= 1
+            if not uses[operand]:
+                del values[operand]
+    return values[top]
+
+
+class Operation(Pieces):
+    """Pieces that are computed, element by element, from others on the same geometry."""
 
     def __init__(self, operands: Sequence[Pieces]) -> None:
+        self.operands = list(operands)
         self.geometry = operands[0].geometry
         self.known_smoothness = min(operand.known_smoothness for operand in operands)
-        self._operands: list[Pieces] = []
-        for operand in operands:
-            self._operands += operand._operands if isinstance(operand, type(self)) else [operand]
+
+    def with_operands(self, operands: list[Pieces]) -> Operation:
+        """The same operation on the same functions, seen on another geometry."""
+        return type(self)(operands)
+
+    @abstractmethod
+    def on_patches(self, operands: list[Patches], elements: Array) -> Patches: ...
+
+    @abstractmethod
+    def on_polys(self, operands: list[Poly]) -> Poly: ...
 
     def enclose(self, elements: Array) -> Patches:
-        return reduce(self._operator, (operand.enclose(elements) for operand in self._operands))
+        return fold(self, lambda p: p.enclose(elements), lambda p, v: p.on_patches(v, elements))
 
     def exact(self, element: int) -> Poly:
-        return reduce(self._operator, (operand.exact(element) for operand in self._operands))
+        return fold(self, lambda p: p.exact(element), lambda p, v: p.on_polys(v))
 
 
-class Sum(_Combination):
+class Sum(Operation):
     def __init__(self, operands: Sequence[Pieces]) -> None:
         super().__init__(operands)
         self.degrees = tuple(map(max, zip(*(p.degrees for p in operands), strict=True)))
 
+    def on_patches(self, operands: list[Patches], elements: Array) -> Patches:
+        return reduce(operator.add, operands)
 
-class Product(_Combination):
-    _operator = staticmethod(operator.mul)
+    def on_polys(self, operands: list[Poly]) -> Poly:
+        return reduce(operator.add, operands)
+
+
+class Product(Operation):
+    """A power is a product with a repeated operand."""
 
     def __init__(self, operands: Sequence[Pieces]) -> None:
         super().__init__(operands)
         self.degrees = tuple(map(sum, zip(*(p.degrees for p in operands), strict=True)))
 
+    def on_patches(self, operands: list[Patches], elements: Array) -> Patches:
+        return reduce(operator.mul, operands)
 
-class Power(Pieces):
-    """A positive power."""
-
-    def __init__(self, base: Pieces, exponent: int) -> None:
-        self.geometry = base.geometry
-        self.degrees = tuple(exponent * degree for degree in base.degrees)
-        self.known_smoothness = base.known_smoothness
-        self._base, self._exponent = base, exponent
-
-    def enclose(self, elements: Array) -> Patches:
-        return reduce(operator.mul, [self._base.enclose(elements)] * self._exponent)
-
-    def exact(self, element: int) -> Poly:
-        return self._base.exact(element) ** self._exponent
+    def on_polys(self, operands: list[Poly]) -> Poly:
+        return reduce(operator.mul, operands)
 
 
-class Derivative(Pieces):
+class Derivative(Operation):
     """The derivative of each piece by one coordinate."""
 
     def __init__(self, source: Pieces, axis: int) -> None:
-        self.geometry = source.geometry
+        super().__init__([source])
         factor = axis if len(source.degrees) > 1 else 0
         self.degrees = tuple(max(d - (k == factor), 0) for k, d in enumerate(source.degrees))
         self.known_smoothness = max(source.known_smoothness - 1, -1)
-        self._source, self._axis = source, axis
+        self.axis = axis
 
-    def enclose(self, elements: Array) -> Patches:
+    def with_operands(self, operands: list[Pieces]) -> Operation:
+        return Derivative(operands[0], self.axis)
+
+    def on_patches(self, operands: list[Patches], elements: Array) -> Patches:
         """By the chain rule."""
-        source = self._source.enclose(elements)
-        slopes = self.geometry.slopes(elements, self._axis)
+        (source,), slopes = operands, self.geometry.slopes(elements, self.axis)
         return reduce(
             operator.add,
             (source.derivative(i) * Patches.constant(source.factors, s) for i, s in slopes.items()),
         )
 
-    def exact(self, element: int) -> Poly:
-        return self._source.exact(element).derivative(self._axis)
+    def on_polys(self, operands: list[Poly]) -> Poly:
+        return operands[0].derivative(self.axis)

@@ -15,6 +15,8 @@ from pavar._cells.geometry import Geometry
 from pavar._cells.grid import Axis, Grid
 from pavar._errors import InputError
 from pavar._pieces.base import Pieces
+from pavar._pieces.explicit import OnePolynomial
+from pavar._pieces.operations import fold
 from pavar._pieces.smoothness import smoothness
 
 
@@ -25,12 +27,12 @@ def on_common_geometry(operands: Sequence[tuple[Geometry, Pieces]]) -> list[Piec
     """
     first = operands[0][0]
     if all(first.same_as(geometry) for geometry, _ in operands):
-        return [p if p.geometry.same_as(first) else Moved(p, first) for _, p in operands]
+        return [p if p.geometry.same_as(first) else _moved(p, first) for _, p in operands]
     grids = [geometry for geometry, _ in operands if isinstance(geometry, Grid)]
     if len(grids) < len(operands):
         raise InputError("the splines lie on different partitions, and only grids can be combined")
     common = Grid([_common_axis(axes) for axes in zip(*(grid.axes for grid in grids), strict=True)])
-    return [Moved(pieces, common) for _, pieces in operands]
+    return [_moved(pieces, common) for _, pieces in operands]
 
 
 def _common_axis(axes: Sequence[Axis]) -> Axis:
@@ -57,30 +59,47 @@ def _sorted_union(arrays: Sequence[ExactArray]) -> ExactArray:
     return ExactArray.of(np.unique(np.concatenate([array.exact() for array in arrays])))
 
 
-class Moved(Pieces):
-    """Pieces on a grid, seen on a grid that has at least their breaks within its range."""
-
-    geometry: Grid
-
-    def __init__(self, source: Pieces, grid: Geometry) -> None:
-        old = source.geometry
-        assert isinstance(old, Grid) and isinstance(grid, Grid)
-        self.geometry, self._old = grid, old
-        self.degrees = source.degrees
-        self.known_smoothness = source.known_smoothness
-        self._source = source
-        self._parents = list(map(_parent_spans, old.axes, grid.axes))
-        for axis, (before, after) in enumerate(zip(old.axes, grid.axes, strict=True)):
-            # The last span owns its upper end. There the source may already use its next piece.
-            span = 0 if after.hi is None else before.span_of(after.hi)
-            if (
-                span > self._parents[axis][-1]
-                and smoothness(source, old.contacts_at(axis, span), 0) < 0
-            ):
+def _moved(source: Pieces, grid: Geometry) -> Pieces:
+    """The same function on a grid that has at least its breaks within the grid's range."""
+    old = source.geometry
+    assert isinstance(old, Grid)
+    assert isinstance(grid, Grid)
+    parents = list(map(_parent_spans, old.axes, grid.axes))
+    for axis, (before, after) in enumerate(zip(old.axes, grid.axes, strict=True)):
+        # The last span owns its upper end. There the source may already use its next piece.
+        span = 0 if after.hi is None else before.span_of(after.hi)
+        if span > parents[axis][-1] and source.known_smoothness < 0:
+            spans = [
+                range(line[0], max(line[-1], 0 if new.hi is None else was.span_of(new.hi)) + 1)
+                for line, was, new in zip(parents, old.axes, grid.axes, strict=True)
+            ]
+            spans[axis] = range(span, span + 1)
+            if smoothness(source, old.contacts_below(axis, spans)) < 0:
                 raise InputError(
                     f"one spline jumps at {after.hi}, just where another ends; "
                     "give both the same range of knots"
                 )
+
+    def leaf(pieces: Pieces) -> Pieces:
+        if isinstance(pieces, OnePolynomial):
+            return OnePolynomial(grid, pieces.poly)
+        return Moved(pieces.source if isinstance(pieces, Moved) else pieces, grid)
+
+    return fold(source, leaf, lambda operation, operands: operation.with_operands(operands))
+
+
+class Moved(Pieces):
+    """Pieces on a grid, seen on a finer one."""
+
+    geometry: Grid
+
+    def __init__(self, source: Pieces, grid: Grid) -> None:
+        assert isinstance(source.geometry, Grid)
+        self.geometry, self._old = grid, source.geometry
+        self.degrees = source.degrees
+        self.known_smoothness = source.known_smoothness
+        self.source = source
+        self._parents = list(map(_parent_spans, self._old.axes, grid.axes))
 
     def _parent(self, elements: Array) -> Array:
         spans = self.geometry.spans(elements)
@@ -88,11 +107,11 @@ class Moved(Pieces):
         return np.ravel_multi_index(index, self._old.shape)
 
     def exact(self, element: int) -> Poly:
-        return self._source.exact(int(self._parent(np.asarray(element))))
+        return self.source.exact(int(self._parent(np.asarray(element))))
 
     def enclose(self, elements: Array) -> Patches:
         parents = self._parent(elements)
-        patches = self._source.enclose(parents)
+        patches = self.source.enclose(parents)
         pairs = zip(self._old.spans(parents), self.geometry.spans(elements), strict=True)
         for axis, ((old, i), (new, j)) in enumerate(pairs):
             if not old.breaks.same_as(new.breaks):

@@ -14,16 +14,16 @@ from pavar._cells.geometry import Contact
 from pavar._pieces.base import Pieces
 
 
-def smoothness(pieces: Pieces, contacts: Iterable[Contact], enough: float = -1) -> float:
+def smoothness(pieces: Pieces, contacts: Iterable[Contact]) -> float:
     """The largest mu for which derivatives up to order mu agree on the contacts.
 
     It is -1 for a jump and infinite for equal pieces. The search stops once it is down to
-    `enough`, or to what the construction guarantees.
+    what the construction guarantees.
     """
     exact = lru_cache(maxsize=1 << 14)(pieces.exact)
     least = math.inf
     for first, second, points in contacts:
-        if least <= max(enough, pieces.known_smoothness):
+        if least <= pieces.known_smoothness:
             break
         least = min(least, _vanishing_order(exact(first) - exact(second), points) - 1)
     return least
