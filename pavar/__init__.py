@@ -1,6 +1,7 @@
 """Every real zero of a system of splines, once, with proof. Start at `solve`."""
 
 from pavar._api.component import Component
+from pavar._api.files import load, save
 from pavar._api.partition import Partition
 from pavar._api.root import Root
 from pavar._api.solving import solve
@@ -19,5 +20,7 @@ __all__ = [
     "Root",
     "Spline",
     "ZeroSet",
+    "load",
+    "save",
     "solve",
 ]

@@ -54,7 +54,7 @@ FAULTS = [
     (lambda: on_line([0, 1], x)(2), "lies in no cell"),
     (lambda: on_line([0, 1], x) ** -1, "exponent"),
     (lambda: on_line([0, 1], x).diff(y), "y is not among"),
-    (lambda: on_line([0, 1], x) + on_line([1, 2], x), "no interval in common"),
+    (lambda: on_line([0, 1], x) + on_line([2, 3], x), "no point in common"),
     (lambda: solve([]), "no equations"),
     (lambda: solve(1), "no variables"),
     (lambda: solve(x == 1), "write Eq"),

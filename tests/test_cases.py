@@ -10,7 +10,7 @@ from scipy.interpolate import PPoly
 from pavar import Partition, Spline, solve
 
 
-@pytest.mark.parametrize("case", known_cases.load("papers", "degenerate"))
+@pytest.mark.parametrize("case", known_cases.load("papers", "degenerate", "reports"))
 def test_known_case(case):
     known_cases.assert_right(solve(**known_cases.arguments(case)), case)
 

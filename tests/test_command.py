@@ -87,7 +87,8 @@ def test_incomplete(run):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"", "line 1, column 1"),
+        (b"{", "line 1, column 2"),
+        (b"", "no equations"),
         (b"[1]", "not a problem file"),
         (b'{"a": 1, "a": 2}', "'a' appears twice"),
         (b'{"a": "\xe9"}', "save the file as UTF-8"),

@@ -6,7 +6,19 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parent.parent / "pavar"
-LAYERS = ["_errors", "_arithmetic", "_algebra", "_cells", "_pieces", "_rungs", "_ladder", "_api"]
+LAYERS = [
+    "_errors",
+    "_arithmetic",
+    "_algebra",
+    "_cells",
+    "_pieces",
+    "_rungs",
+    "_ladder",
+    "_methods",
+    "_uncertain",
+    "_certificate",
+    "_api",
+]
 
 
 @pytest.mark.parametrize("layer", [path.name for path in PACKAGE.glob("_[a-z]*") if path.is_dir()])

@@ -74,8 +74,7 @@ def test_arithmetic_across_grids():
     total = on_line([0, 2, 4], x, 2) + on_line([1, 3, 5], 1, x - 2)
     assert total.pieces == (x + 1, 3, x)
     assert points(solve(total - R(5, 2))) == [(R(3, 2),)]
-    with pytest.raises(InputError, match="jumps at 1"):
-        on_line([0, 1, 2], 0, 1) + on_line([0, 1], x)
+    assert (on_line([0, 1, 2], 0, 5) + on_line([0, 1], x))(1) == 6
 
 
 def test_a_spline_from_arrays_takes_the_variable_it_meets():
@@ -161,10 +160,9 @@ def test_scipy_is_not_imported():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "False"
 
 
-def test_a_jump_anywhere_along_the_end_of_another_grid_is_refused():
+def test_a_jump_anywhere_along_the_end_of_another_grid_counts():
     spline = Spline(Partition.from_grid([0, 1, 2], [0, 1, 2]), [x - 1, x - 1, 2 * x - 2, 5], [x, y])
-    with pytest.raises(InputError, match="jumps at 1"):
-        solve([spline, 2 * y - 3], domain=Partition.from_grid([0, 1], [0, 2]))
+    assert not solve([spline, 2 * y - 3], domain=Partition.from_grid([0, 1], [0, 2]))
     assert len(solve([spline, 4 * y - 1], domain=Partition.from_grid([0, 1], [0, "1/2"]))) == 1
 
 

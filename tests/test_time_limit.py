@@ -1,6 +1,7 @@
 """Wherever time runs out, each zero is either proved or in an unresolved region."""
 
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -29,9 +30,9 @@ HALF = 0.5**0.5
 def test_every_moment_of_expiry(monkeypatch, system, domain, zeros):
     for moment in itertools.count():
         polls = itertools.count()
-        monkeypatch.setattr(deadline, "time_left", lambda p=polls, m=moment: m - next(p) - 0.5)
+        monkeypatch.setattr(deadline, "time", SimpleNamespace(monotonic=polls.__next__))
         try:
-            assert len(solve(system, domain=domain, timeout=1)) == len(zeros)
+            assert len(solve(system, domain=domain, timeout=moment + 0.5)) == len(zeros)
             break
         except Incomplete as error:
             boxes = np.array(

@@ -15,7 +15,7 @@ from sympy.polys.orderings import MonomialOrder
 from sympy.polys.rings import PolyRing
 
 from pavar._arithmetic.deadline import check_time
-from pavar._arithmetic.polynomials import Poly, Powers, distinct, ring, terms
+from pavar._arithmetic.polynomials import Poly, Powers, distinct, lift, ring, terms
 
 
 class _BlockOrder(MonomialOrder):  # type: ignore[misc]
@@ -118,11 +118,6 @@ def _from_sympy(element: Any, variables: int) -> Poly:
     return ring(variables).from_dict(
         {m: fmpq(int(c.numerator), int(c.denominator)) for m, c in element.items()}
     )
-
-
-def lift(poly: Poly) -> Poly:
-    """The same polynomial in a ring with one more variable, the last."""
-    return poly.compose(*ring(poly.context().nvars() + 1).gens()[:-1])
 
 
 def where_nonzero(polys: Sequence[Poly], guard: Poly) -> list[Poly]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from pavar._algebra.points import AlgebraicPoint, Point
@@ -55,7 +55,10 @@ def solve_line(polys: Sequence[Poly], constraints: Sequence[Constraint]) -> Solu
     """The zeros of polynomials in one variable, which may all be 0."""
     common = common_factor([ring(1).constant(0), *polys])
     if common.is_zero():
-        return _allowed_set(constraints)
+        borders = cuts([constraint.poly for constraint in constraints])
+        return allowed_set(
+            constraints, list(map(AlgebraicPoint.number, borders)), AlgebraicPoint.at
+        )
     roots = real_roots(univariate(common), _window(constraints))
     points = [(AlgebraicPoint.number(root), times) for root, times in roots]
     return Solution([pair for pair in points if satisfies_closed(pair[0], constraints)])
@@ -69,15 +72,21 @@ def _window(constraints: Sequence[Constraint]) -> Interval | None:
     return (max(lows), min(highs)) if lows and highs else None
 
 
-def _allowed_set(constraints: Sequence[Constraint]) -> Solution:
-    """Constraints keep their signs between their roots, so one sample decides each gap."""
-    roots = cuts([constraint.poly for constraint in constraints])
+def allowed_set(
+    constraints: Sequence[Constraint],
+    points: list[AlgebraicPoint],
+    place: Callable[[Vector], AlgebraicPoint],
+) -> Solution:
+    """The set that constraints allow, given their distinct roots in ascending order.
+
+    They keep their signs between the roots, so one sample, made by `place`, decides each gap.
+    """
+    roots = [point.coordinate(0) for point in points]
     ends = [None, *roots, None]
-    points = [AlgebraicPoint.number(root) for root in roots]
     held = [False, *(satisfies(point, constraints) for point in points), False]
     solution = Solution([(point, None) for point in points if satisfies_closed(point, constraints)])
     for k, value in enumerate(samples_between(roots)):
-        sample = AlgebraicPoint.at([value])
+        sample = place((value,))
         if satisfies(sample, constraints):
             solution.parts.append(
                 Stretch(

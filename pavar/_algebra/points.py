@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 
@@ -13,6 +14,8 @@ from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import (
     Affine,
     Poly,
+    arity,
+    lift,
     multivariate,
     ring,
     sign_on_box,
@@ -21,12 +24,15 @@ from pavar._arithmetic.polynomials import (
     univariate,
 )
 from pavar._arithmetic.rationals import Box, Vector, boxes_meet, sign, two_to
+from pavar._errors import Undecided
 
 
 class Point(ABC):
     """A point of R^n."""
 
     dimension: int
+    # Set where `vanishes` can miss a zero, so that `sign` must give up at some precision.
+    max_bits = math.inf
 
     @abstractmethod
     def enclose(self, bits: int) -> Box:
@@ -45,6 +51,8 @@ class Point(ABC):
         return None
 
     def sign(self, poly: Poly) -> int:
+        """The sign of a polynomial in the first coordinates, or in all."""
+        poly = lift(poly, self.dimension - arity(poly))
         if (coordinates := self.known_rational()) is not None:
             return sign(poly(*coordinates))
         for attempt, bits in enumerate(rising()):
@@ -53,11 +61,13 @@ class Point(ABC):
                 return found
             if attempt == 1 and self.vanishes(poly):
                 break
+            if bits >= self.max_bits:
+                raise Undecided("balls cannot tell whether a transcendental expression is 0")
         return 0
 
     def lies_in(self, box: Box, chart: Affine | None = None) -> bool:
         """Whether the closed box, or its image under a chart, holds the point."""
-        forms = ring(self.dimension).gens() if chart is None else chart.inverse().polynomials()
+        forms = ring(len(box)).gens() if chart is None else chart.inverse().polynomials()
         return all(
             self.sign(u - lo) >= 0 >= self.sign(u - hi)
             for u, (lo, hi) in zip(forms, box, strict=True)
@@ -67,10 +77,11 @@ class Point(ABC):
         if not boxes_meet(self.enclose(128), other.enclose(128)):
             return False
         a, b = self.algebraic(), other.algebraic()
-        return all(a.coordinate(i).compare(b.coordinate(i)) == 0 for i in range(self.dimension))
+        return all(a.coordinate(i).compare(b.coordinate(i)) == 0 for i in range(a.dimension))
 
     def box_where_nonzero(self, poly: Poly) -> Box:
         """A box around the point in which a polynomial, not 0 at the point, has no zero."""
+        poly = lift(poly, self.dimension - arity(poly))
         for bits in rising(32):
             box = self.neighbourhood(bits)
             if sign_on_box(poly, box, 2 * bits):
@@ -129,6 +140,11 @@ class AlgebraicPoint(Point):
     def project(self, axes: Iterable[int]) -> AlgebraicPoint:
         """The point with only these coordinates."""
         return AlgebraicPoint(self._root, [self._numerators[i] for i in axes], self._denominator)
+
+    def in_powers(self) -> tuple[RealRoot, list[fmpq_poly]]:
+        """The number t, and each coordinate as a polynomial in it."""
+        _, inverse, _ = self._denominator.xgcd(self._modulus)
+        return self._root, [numerator * inverse % self._modulus for numerator in self._numerators]
 
     def rational_coordinates(self) -> dict[int, fmpq]:
         return {axis: value for axis, value in enumerate(self._rationals) if value is not None}

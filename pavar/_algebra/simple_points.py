@@ -2,38 +2,47 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from flint import arb, arb_mat, fmpq
 
+from pavar._algebra.constants import MAX_BITS
+from pavar._algebra.fields import Field
 from pavar._algebra.ideals import Ideal, where_nonzero
+from pavar._algebra.line import solve_line
 from pavar._algebra.points import AlgebraicPoint, Point
 from pavar._algebra.resultants import plane_zeros
 from pavar._algebra.triangular import real_points
-from pavar._arithmetic.arbs import midpoint, precision, rising
+from pavar._arithmetic.arbs import midpoint, precision, rising, to_ball
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.determinants import determinant
 from pavar._arithmetic.polynomials import Affine, Poly, common_factor, evaluate_balls, gradient
 from pavar._arithmetic.rationals import Box, Vector, box_within, magnitude, simplest_between, two_to
+from pavar._errors import Undecided
 
 
 class SimplePoint(Point):
-    """The only zero of n polynomials in n >= 2 variables in the set ``chart(region)``.
+    """The only zero of n polynomials in n variables in the set ``chart(region)``.
 
     The region is a box in the chart's coordinates, with the zero in its interior and the
     Jacobian regular on it. `start` is a box so close around the zero that Newton's method
-    converges from it.
+    converges from it. The field's generators follow as further coordinates.
     """
 
-    def __init__(self, polys: Sequence[Poly], chart: Affine, region: Box, start: Box) -> None:
-        self.dimension = len(polys)
+    def __init__(
+        self, polys: Sequence[Poly], chart: Affine, region: Box, start: Box, field: Field
+    ) -> None:
+        self.dimension = len(polys) + field.extra
+        self.max_bits = MAX_BITS if field.transcendentals else math.inf
         self._polys = list(polys)
         self._chart = chart
         self._region = region
+        self._field = field
         self._local = start
         self._box = chart.image(start)
         self._system: tuple[list[Poly], list[list[Poly]]] | None = None
-        self._exact: AlgebraicPoint | None = None
+        self._exact: Point | None = None
 
     def known_rational(self) -> Vector | None:
         return None if self._exact is None else self._exact.known_rational()
@@ -45,27 +54,30 @@ class SimplePoint(Point):
         if any(hi - lo > two_to(-bits) for lo, hi in box):
             # The chart stretches a side by less than 2^stretch.
             stretch = 1 + max(magnitude(sum(map(abs, row), fmpq(0))) for row in self._chart.matrix)
-            self._local = self._narrow(max(bits + stretch, 64))
-            self._box = box = self._chart.image(self._local)
-        return box
+            self._local = local = self._narrow(max(bits + stretch, 64))
+            self._box = box = self._chart.image(local)
+        return (*box, *self._field.enclose(bits))
 
     def _narrow(self, bits: int) -> Box:
         """A box in the region, with sides of at most 2^-bits, that holds a zero: ours."""
         if self._system is None:
             local = [self._chart.pull(poly) for poly in self._polys]
-            self._system = local, [gradient(poly) for poly in local]
+            self._system = local, [gradient(poly)[: len(local)] for poly in local]
         start = self._local
         for extra in rising():
             check_time()
+            constants = self._field.enclose(bits + 2 * extra)
             with precision(bits + 2 * extra):
                 centre = [arb((lo + hi) / 2).mid() for lo, hi in start]
-                box = _newton_krawczyk(*self._system, centre, bits + extra)
+                fixed = list(map(to_ball, constants))
+                box = _newton_krawczyk(*self._system, centre, fixed, bits + extra)
             if box is not None and box_within(box, self._region):
                 break
         assert box is not None
         return box
 
     def vanishes(self, poly: Poly) -> bool:
+        poly = self._field.reduce(poly)
         if poly.is_zero() or any((poly % member).is_zero() for member in self._polys):
             return True
         if self._exact is None:
@@ -78,38 +90,50 @@ class SimplePoint(Point):
     def algebraic(self) -> AlgebraicPoint:
         if self._exact is None:
             self._exact = self._guess_rational() or self._among_zeros(self._polys)
-        assert self._exact is not None
-        return self._exact
+        if self._exact is None:
+            raise Undecided("a zero that depends on a transcendental constant has no exact form")
+        return self._exact.algebraic()
 
     def _is_in_region(self, point: Point) -> bool:
         return point.lies_in(self._region, self._chart)
 
-    def _guess_rational(self) -> AlgebraicPoint | None:
+    def _guess_rational(self) -> Point | None:
         """Zeros on vertices are rational. A guess counts once it is checked exactly."""
-        guess = AlgebraicPoint.at([simplest_between(*side) for side in self.enclose(192)])
-        is_zero = not any(map(guess.sign, self._polys))
+        sides = self.enclose(192)[: len(self._polys)]
+        coordinates = tuple(simplest_between(*side) for side in sides)
+        guess = self._field.extend(self._field.algebraic_point(coordinates))
+        is_zero = all(map(guess.vanishes, self._polys))
         return guess if is_zero and self._is_in_region(guess) else None
 
-    def _among_zeros(self, polys: list[Poly]) -> AlgebraicPoint | None:
-        """This point, if it is a zero of `polys`, which include its own equations.
+    def _among_zeros(self, system: list[Poly]) -> Point | None:
+        """This point, if algebra shows it to be a zero of a system that includes its own.
 
         A simple zero lies on no curve of zeros, so curves are divided out first.
         """
-        n = self.dimension
-        if n == 2:
-            curve = common_factor(polys)
-            zeros = plane_zeros([poly / curve for poly in polys], [self._box])
+        field, count = self._field, len(self._polys)
+        polys = [poly for poly in map(field.lower, system) if poly is not None]
+        if len(polys) < len(system):
+            return None
+        relations = field.relations(count, 1)
+        n = count + len(relations)
+        if n == 1:
+            zeros = [p.algebraic() for p, _ in solve_line(polys, []).points]
+        elif n == 2:
+            curve = common_factor(polys + relations)
+            window = self.enclose(0)[:n]
+            zeros = plane_zeros([poly / curve for poly in polys + relations], [window])
         else:
-            ideal = Ideal.of(polys, n)
+            ideal = Ideal.of(polys + relations, n)
             if ideal.dimension > 0:
-                jacobian = determinant([gradient(poly) for poly in self._polys])
+                jacobian = determinant([gradient(poly) for poly in polys[:count] + relations])
                 ideal = Ideal.of(where_nonzero(ideal.basis, jacobian), n + 1)
             zeros = [point.project(range(n)) for point, _ in real_points(ideal)]
-        return next(filter(self._is_in_region, zeros), None)
+        found = (point for point in zeros if field.holds_theta(point) and self._is_in_region(point))
+        return next(map(field.extend, found), None)
 
 
 def _newton_krawczyk(
-    system: list[Poly], jacobian: list[list[Poly]], centre: list[arb], bits: int
+    system: list[Poly], jacobian: list[list[Poly]], centre: list[arb], fixed: list[arb], bits: int
 ) -> Box | None:
     """Polish the centre, then prove that a zero is within 2^-bits of it; None if that fails.
 
@@ -119,10 +143,10 @@ def _newton_krawczyk(
     n, radius = len(centre), two_to(-bits)
 
     def values(point: list[arb]) -> arb_mat:
-        return arb_mat([[evaluate_balls(poly, point)] for poly in system])
+        return arb_mat([[evaluate_balls(poly, point + fixed)] for poly in system])
 
     def slopes(point: list[arb]) -> arb_mat:
-        return arb_mat([[evaluate_balls(poly, point) for poly in row] for row in jacobian])
+        return arb_mat([[evaluate_balls(poly, point + fixed) for poly in row] for row in jacobian])
 
     identity = arb_mat([[int(i == j) for j in range(n)] for i in range(n)])
     for _ in range(bits.bit_length() + 8):

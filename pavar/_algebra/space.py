@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from math import prod
 
-from pavar._algebra.ideals import Ideal, lift, where_nonzero
+from pavar._algebra.ideals import Ideal, where_nonzero
 from pavar._algebra.plane import PlanePart
 from pavar._algebra.points import AlgebraicPoint, Point
 from pavar._algebra.sets import (
@@ -36,7 +36,7 @@ from pavar._algebra.varieties import (
     squared_distance,
 )
 from pavar._arithmetic.arbs import rising
-from pavar._arithmetic.polynomials import Poly, distinct, ring
+from pavar._arithmetic.polynomials import Poly, distinct, lift, ring
 from pavar._arithmetic.rationals import Box, Vector, box_intersection, two_to
 from pavar._errors import Undecided
 

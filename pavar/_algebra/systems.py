@@ -4,13 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from pavar._algebra.line import solve_line
+from pavar._algebra.fields import RATIONALS, Field
+from pavar._algebra.line import allowed_set, solve_line
 from pavar._algebra.plane import PlanePart, solve_plane
 from pavar._algebra.points import AlgebraicPoint
-from pavar._algebra.sets import Constraint, Solution, simplified
+from pavar._algebra.real_roots import ascending
+from pavar._algebra.resultants import plane_zeros
+from pavar._algebra.sets import Constraint, Solution, satisfies_closed, simplified
 from pavar._algebra.space import SpacePart, solve_space
-from pavar._arithmetic.polynomials import Poly
+from pavar._algebra.triangular import local_multiplicity
+from pavar._arithmetic.polynomials import Poly, distinct
 from pavar._arithmetic.rationals import Box, Vector
+from pavar._errors import Undecided
 
 
 def solve_exactly(
@@ -18,6 +23,7 @@ def solve_exactly(
     constraints: Sequence[Constraint],
     inside: Vector,
     windows: Sequence[Box] | None = None,
+    field: Field = RATIONALS,
 ) -> Solution:
     """The zeros that satisfy the constraints. Isolated ones outside the windows may be left out.
 
@@ -25,6 +31,8 @@ def solve_exactly(
     """
     n = len(inside)
     constraints = simplified(constraints)
+    if field.extra:
+        return _over_field(polys, constraints, inside, field)
     if n == 1:
         return solve_line(polys, constraints)
     if all(poly.is_zero() for poly in polys) and all(
@@ -36,3 +44,50 @@ def solve_exactly(
     if n == 2:
         return solve_plane(polys, constraints, windows)
     return solve_space(polys, constraints, n)
+
+
+def _over_field(
+    polys: Sequence[Poly], constraints: list[Constraint], inside: Vector, field: Field
+) -> Solution:
+    """An algebraic generator is one more unknown, with its minimal polynomial as one more equation.
+
+    Algebra cannot handle a transcendental, but balls can test a constraint that holds one.
+    """
+    n = len(inside)
+    system = [poly for poly in map(field.lower, polys) if poly is not None]
+    lowered = [(field.lower(poly), strict) for poly, strict in constraints]
+    known = [Constraint(poly, strict) for poly, strict in lowered if poly is not None]
+    names = ", ".join(str(constant.expr) for constant in field.transcendentals)
+    failure = Undecided(
+        f"with {names} only simple zeros can be proved, and on an unbounded domain not always"
+    )
+    if len(system) < len(polys):
+        raise failure
+    if field.theta is None:
+        solution = solve_exactly(system, known, inside)
+    elif n == 1:
+        solution = _on_line(distinct(system), known, field)
+    else:
+        system += field.relations(n, 1)
+        solution = solve_space(system, known + field.theta_limits(n + 1), n + 1)
+    if solution.parts and len(known) < len(constraints):
+        raise failure
+    points = [(field.extend(point), times) for point, times in solution.points]
+    solution.points = [pair for pair in points if satisfies_closed(pair[0], constraints)]
+    return solution
+
+
+def _on_line(polys: list[Poly], constraints: list[Constraint], field: Field) -> Solution:
+    """A reduced polynomial other than 0 is coprime to the minimal polynomial."""
+    relations = field.relations(1, 1)
+
+    def roots(system: list[Poly]) -> list[AlgebraicPoint]:
+        return list(filter(field.holds_theta, plane_zeros(system + relations)))
+
+    if polys:
+        return Solution([(p, local_multiplicity(polys + relations, p)) for p in roots(polys)])
+    cuts: list[AlgebraicPoint] = []
+    for poly, _ in constraints:
+        cuts += [point for point in roots([poly]) if not any(map(point.equals, cuts))]
+    cuts.sort(key=lambda point: ascending(point.coordinate(0)))
+    return allowed_set(constraints, cuts, field.algebraic_point)

@@ -1,23 +1,19 @@
-"""Read B-spline data, from arrays or from SciPy objects."""
+"""Read knots and coefficients of B-splines."""
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from pavar._api.limits import MAX_DEGREE
-from pavar._api.numbers import Floats, is_list, read_array, read_integer, read_list, shown
+from pavar._api.numbers import Floats, is_list, read_array, read_integer, read_list
 from pavar._api.partition import check_ascending
 from pavar._arithmetic.rationals import ExactArray
 from pavar._errors import InputError
+from pavar._pieces.base import Pieces
 from pavar._pieces.bspline import BSplinePieces
-
-# What a spline is beyond its partition: undefined, its end pieces continued, or something
-# other, such as periodic, that we do not follow.
-Beyond = Literal["undefined", "extended", "other"]
 
 
 def _read_knots(knots: Sequence[Any], floats: Floats) -> list[ExactArray]:
@@ -64,28 +60,21 @@ def whole_support(knots: Any, coefficients: Any, degree: Any, floats: Floats) ->
     return _pieces(lines, controls.padded(degrees), degrees)
 
 
-def is_scipy_object(value: Any) -> bool:
-    return any(kind.__module__.startswith("scipy.interpolate") for kind in type(value).__mro__)
-
-
-def from_scipy(obj: Any, floats: Floats) -> tuple[BSplinePieces, Beyond]:
-    # Whoever holds a SciPy spline has imported SciPy, so we need not.
-    module = sys.modules.get("scipy.interpolate")
-    if module is not None and isinstance(obj, module.BSpline):
-        knots, degrees = [obj.t], [int(obj.k)]
-    elif module is not None and isinstance(obj, module.NdBSpline):
-        knots, degrees = list(obj.t), [int(k) for k in obj.k]
-    else:
-        name = type(obj).__name__ if is_scipy_object(obj) else shown(obj)
-        raise InputError(f"{name} is not a SciPy BSpline or NdBSpline")
-    if obj.c.ndim != len(knots):
-        raise InputError(
-            f"the {type(obj).__name__} has values of shape {obj.c.shape[len(knots) :]}; "
-            "make one spline per component"
-        )
+def base_interval(
+    knots: Sequence[Any], coefficients: Any, degrees: list[int], floats: Floats
+) -> BSplinePieces:
+    """The series as SciPy evaluates it, which ignores coefficients past the last B-spline."""
     lines = _read_knots(knots, floats)
-    # SciPy ignores coefficients past the last B-spline.
     used = tuple(slice(len(line) - k - 1) for line, k in zip(lines, degrees, strict=True))
-    controls = read_array(obj.c[used], "coefficients", len(lines), floats)
-    beyond: Beyond = "extended" if obj.extrapolate else "undefined"
-    return _pieces(lines, controls, degrees), "other" if obj.extrapolate == "periodic" else beyond
+    return _pieces(
+        lines, read_array(coefficients[used], "coefficients", len(lines), floats), degrees
+    )
+
+
+def on_base_interval(padded: Pieces) -> BSplinePieces:
+    """Undo the padding of `whole_support`."""
+    assert isinstance(padded, BSplinePieces)
+    degrees = padded.degrees
+    knots = [line[k : len(line) - k] for line, k in zip(padded.knots, degrees, strict=True)]
+    used = (slice(k, size - k) for k, size in zip(degrees, padded.controls.shape, strict=True))
+    return _pieces(knots, padded.controls[tuple(used)], degrees)

@@ -11,9 +11,9 @@ from pavar._algebra.line import Stretch
 from pavar._algebra.points import AlgebraicPoint, Point
 from pavar._algebra.real_roots import RealRoot
 from pavar._api.digits import interval_text
-from pavar._api.expressions import write_algebraic, write_constraint, write_polynomial
+from pavar._api.expressions import write_algebraic, write_polynomial, write_region
 from pavar._api.statement import Frame
-from pavar._arithmetic.polynomials import Poly
+from pavar._arithmetic.polynomials import Poly, lift
 from pavar._errors import InputError
 from pavar._ladder.loci import Locus
 
@@ -52,8 +52,13 @@ class Component:
     @property
     def equations(self) -> tuple[sympy.Expr, ...]:
         """Polynomials whose common zeros carry it. There are none where all pieces are 0."""
-        polys = self._locus.parts[0].equations
-        return tuple(write_polynomial(_integral(poly), self._frame.symbols) for poly in polys)
+        return tuple(write_polynomial(poly, self._frame.names) for poly in self._polys())
+
+    def _polys(self) -> list[Poly]:
+        """The equations without the one that defines the algebraic generator."""
+        field, polys = self._frame.field, self._locus.parts[0].equations
+        lifted = (lift(poly, len(field.transcendentals)) for poly in polys)
+        return [_integral(poly) for poly in lifted if not field.reduce(poly).is_zero()]
 
     @property
     def dimension(self) -> int | None:
@@ -82,10 +87,7 @@ class Component:
             hi = sympy.oo if first.hi is None else write_algebraic(first.hi)
             return sympy.Interval(lo, hi, not first.has_lo, not first.has_hi)
         variables = self._frame.arrange(symbols)
-        regions = [
-            sympy.And(*(write_constraint(c, symbols) for c in part.constraints))
-            for part in self._locus.parts
-        ]
+        regions = [write_region(part.constraints, self._frame.names) for part in self._locus.parts]
         regions += [sympy.And(*map(sympy.Eq, variables, self._write(p))) for p in self._locus.rim]
         condition = sympy.And(*(sympy.Eq(poly, 0) for poly in self.equations), sympy.Or(*regions))
         return sympy.ConditionSet(variables, condition, sympy.Reals ** len(symbols))
@@ -96,10 +98,10 @@ class Component:
             ends = f"{_end_text(first.lo, '-oo')}, {_end_text(first.hi, 'oo')}"
             return f"{self._frame.symbols[0]} in {'(['[first.has_lo]}{ends}{')]'[first.has_hi]}"
         texts = [
-            f"{write_polynomial(poly, self._frame.symbols)} = 0"
+            f"{write_polynomial(poly, self._frame.names)} = 0"
             if len(poly) <= 12 and all(c.height_bits() <= 40 for c in poly.coeffs())
             else f"(a polynomial of degree {poly.total_degree()}) = 0"
-            for poly in map(_integral, first.equations)
+            for poly in self._polys()
         ]
         return ", ".join(texts) or "all pieces are 0"
 

@@ -9,9 +9,12 @@ import sympy
 from flint import fmpq
 
 from pavar._algebra.sets import Constraint
-from pavar._api.expressions import Symbols
-from pavar._api.numbers import Floats, infinite_sign, is_list, read_number, shown
+from pavar._api import carving, syntax
+from pavar._api.expressions import Symbols, read_expression
+from pavar._api.numbers import Floats, infinite_sign, is_irrational, is_list, read_number, shown
+from pavar._api.syntax import Node
 from pavar._arithmetic.polynomials import Poly
+from pavar._arithmetic.rationals import simplest_between
 from pavar._cells.grid import Axis
 from pavar._errors import InputError
 
@@ -23,6 +26,8 @@ class Side(NamedTuple):
     hi: fmpq | None = None
     open_lo: bool = False
     open_hi: bool = False
+    # What an irrational end says. `lo` and `hi` then lie a little further out.
+    conditions: tuple[Node, ...] = ()
 
     def axis(self) -> Axis:
         """One span, which is the closure."""
@@ -70,11 +75,24 @@ def _read_side(side: Any, name: str, floats: Floats) -> Side:
     ends = list(side) if is_list(side) else []
     if len(ends) != 2:
         raise InputError(f"{place} must be (lo, hi) or an Interval, not {shown(side)}")
-    lo, hi = (
-        None if infinite_sign(end) == sign else read_number(end, place, floats)
-        for end, sign in zip(ends, (-1, 1), strict=True)
-    )
+    bounds: list[fmpq | None] = []
+    conditions = []
+    for end, sign, strict in zip(ends, (-1, 1), is_open, strict=True):
+        if is_irrational(end):
+            ((real,),) = carving.read_reals([[(place, end)]], 1, floats)
+            lo_end, hi_end = real.enclosure()
+            margin = (abs(lo_end) + abs(hi_end)) / 2**20
+            bounds.append(
+                simplest_between(
+                    *sorted(real.enclosure()[sign > 0] + sign * k * margin for k in (1, 2))
+                )
+            )
+            pair = Node("variable", (), place, name), read_expression(end, place, floats)
+            conditions.append(syntax.operate("<>"[sign < 0] + "=" * (not strict), pair, place))
+        else:
+            bounds.append(None if infinite_sign(end) == sign else read_number(end, place, floats))
+    lo, hi = bounds
     if lo is not None and hi is not None and lo >= hi:
         fault = "is flat" if lo == hi else "is reversed"
         raise InputError(f"{place} {fault}: {shown(ends[0])} is not below {shown(ends[1])}")
-    return Side(lo, hi, *is_open)
+    return Side(lo, hi, *is_open, tuple(conditions))

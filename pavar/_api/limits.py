@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from math import comb, prod
 
+from flint import fmpq
+
 from pavar._arithmetic.polynomials import Poly, total_degree
 from pavar._errors import InputError
 
 MAX_DEGREE = 10_000
 MAX_VARIABLES = 32
-MAX_NESTING = 100
+MAX_NESTING = 64
+MAX_UNROLLED_CELLS = 10_000_000
+MAX_CASES = 100_000
+MAX_CONSTANT_BITS = 1 << 13
 MAX_BITS = 1 << 30
 
 
@@ -39,23 +44,11 @@ def product(a: Poly, b: Poly, place: str) -> Poly:
     return a * b
 
 
-def quotient(a: Poly, b: Poly, place: str) -> Poly:
-    if b.is_zero():
-        raise InputError(f"{place}: division by zero")
-    if not b.is_constant():
-        raise InputError(f"{place}: dividing by a variable does not give a polynomial")
-    return a / b.leading_coefficient()
-
-
-def power(base: Poly, exponent: Poly, place: str) -> Poly:
-    value = exponent.leading_coefficient()
-    if not exponent.is_constant() or value.q != 1:
-        raise InputError(f"{place}: an exponent must be an integer")
-    if abs(value) > MAX_BITS:
+def power(base: Poly, exponent: fmpq, place: str) -> Poly:
+    """The exponent is a non-negative integer."""
+    if exponent > MAX_BITS:
         raise InputError(f"{place}: the exponent is above the limit of {MAX_BITS}")
-    k = int(value.p)
-    if k < 0:
-        base, k = quotient(base * 0 + 1, base, place), -k
+    k = int(exponent.p)
     degree = k * total_degree(base)
     terms = comb(k + len(base) - 1, k) if 0 < degree <= MAX_DEGREE else 1
     _check(degree, [k * int(d) for d in base.degrees()], terms, k * _height(base), place)

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, Literal
 
@@ -22,7 +23,7 @@ MAX_DECIMAL_EXPONENT = 100_000
 
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NUMBER = re.compile(rf"\s*([+-]?)\s*({DECIMAL})\s*(?:/\s*({DECIMAL})\s*)?")
-_INFINITE = re.compile(r"\s*([+-]?)(?:oo|inf|infinity)\s*", re.IGNORECASE)
+_INFINITE = re.compile(r"\s*([+-]?)(?:oo|inf|infinity|∞)\s*", re.IGNORECASE)
 
 
 def check_floats(floats: Floats) -> None:
@@ -37,6 +38,15 @@ def shown(value: Any) -> str:
     except (ValueError, RecursionError):
         return f"a very large {type(value).__name__}"
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+@contextmanager
+def located(place: str) -> Iterator[None]:
+    """Put a place in front of the message of an `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def read_decimal(text: str, place: str) -> fmpq:
@@ -85,7 +95,7 @@ def read_number(value: Any, place: str, floats: Floats = None) -> fmpq:
 def infinite_sign(value: Any) -> int:
     """1 or -1 for an infinity in any spelling, else 0."""
     if isinstance(value, str):
-        match = _INFINITE.fullmatch(value)
+        match = _INFINITE.fullmatch(value.replace("\N{MINUS SIGN}", "-"))
         return 0 if match is None else -1 if match[1] == "-" else 1
     if isinstance(value, float | np.floating | Decimal | sympy.Basic):
         return int(value == math.inf) - int(value == -math.inf)
@@ -132,6 +142,15 @@ def read_array(values: Any, place: str, rank: int, floats: Floats = None) -> Exa
             index = tuple(np.argwhere(~np.isfinite(doubles))[0].tolist())
             read_number(doubles[index], place + "".join(f"[{i}]" for i in index))
         return ExactArray(doubles)
+    entries, shape = read_entries(values, place, rank)
+    exact = (read_number(value, name, floats) for name, value in entries)
+    return ExactArray.of(object_array(exact, shape))
+
+
+def read_entries(
+    values: Any, place: str, rank: int
+) -> tuple[list[tuple[str, Any]], tuple[int, ...]]:
+    """The entries of rectangular nested lists, each with its place, and the shape."""
     shape: list[int] = []
     entries = [
         (place, values.tolist() if isinstance(values, sympy.MatrixBase) and rank > 1 else values)
@@ -145,8 +164,25 @@ def read_array(values: Any, place: str, rank: int, floats: Floats = None) -> Exa
             if len(row) != shape[-1]:
                 raise InputError(f"{name} has {len(row)} entries, but {rows[0][0]} has {shape[-1]}")
         entries = [(f"{name}[{i}]", entry) for name, row in rows for i, entry in enumerate(row)]
-    exact = (read_number(value, name, floats) for name, value in entries)
-    return ExactArray.of(object_array(exact, tuple(shape)))
+    return entries, tuple(shape)
+
+
+def is_irrational(value: Any, rank: int = 0) -> bool:
+    """Whether a number, or one in nested lists, is an expression such as ``sqrt(3)``."""
+    if isinstance(value, np.ndarray) and value.dtype.kind not in "OU":
+        return False
+    if rank and is_list(value):
+        rows = value.tolist() if isinstance(value, sympy.MatrixBase) else value
+        return isinstance(rows, Collection) and any(
+            is_irrational(entry, rank - 1) for entry in rows
+        )
+    if isinstance(value, str):
+        return re.search(r"pi|π|\(", value) is not None
+    return (
+        isinstance(value, sympy.Expr)
+        and not value.is_Number
+        and not isinstance(value, sympy.MatrixBase)
+    )
 
 
 def _holds_doubles(values: Any, floats: Floats) -> bool:

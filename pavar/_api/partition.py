@@ -2,26 +2,33 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from pavar._api import carving
+from pavar._api.expressions import Symbols, read_condition, read_symbols, symbols_in
 from pavar._api.limits import MAX_VARIABLES
 from pavar._api.numbers import (
     Floats,
+    check_floats,
     infinite_sign,
     is_binary,
+    is_irrational,
     is_list,
     read_array,
     read_integer,
     read_list,
+    shown,
 )
+from pavar._api.syntax import Node
 from pavar._arithmetic.rationals import ExactArray
 from pavar._arithmetic.rounding import Array
 from pavar._cells.geometry import Geometry
 from pavar._cells.grid import Axis, Grid
 from pavar._cells.mesh import Mesh
-from pavar._cells.polytopes import mesh_of
+from pavar._cells.polytopes import Vertex, mesh_of, simplices_of
 from pavar._cells.validation import validate
 from pavar._errors import InputError
 
@@ -31,32 +38,57 @@ MAX_MESH_DIMENSION = 8
 class Partition:
     """Cells in R^n that do not overlap and are not flat. They may leave holes.
 
-    Make one with `from_simplices`, `from_polygons` or `from_grid`. ``len`` gives the number of
+    Make one with `from_simplices`, `from_polygons`, `from_grid` or `from_inequalities`.
+    ``len`` gives the number of
     cells. Each constructor raises `InputError` for bad cells, and names them.
     """
 
-    __slots__ = ("_binary", "_geometry")
+    __slots__ = ("_binary", "_geometry", "_simplices", "_symbols")
 
     _geometry: Geometry
     # Whether the coordinates came as binary floats, as bounds and points will then be read.
     _binary: bool
+    # The variables of inequalities, and the cells if they are simplices with irrational vertices.
+    _symbols: Symbols | None
+    _simplices: list[Sequence[Vertex]] | None
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
-        raise InputError("make a Partition with from_simplices, from_polygons or from_grid")
+        raise InputError("make a Partition with from_simplices or another of its from_ methods")
 
     @classmethod
     def _of(cls, geometry: Geometry, binary: bool) -> Partition:
         self = object.__new__(cls)
         self._geometry, self._binary = geometry, binary
+        self._symbols = self._simplices = None
         return self
 
     @classmethod
-    def from_simplices(cls, points: Any, simplices: Any, *, floats: Floats = None) -> Partition:
+    def _irrational(cls, simplices: list[tuple[int, Sequence[Vertex]]]) -> Partition:
+        self = cls._of(carving.from_simplices(simplices), False)
+        if len(simplices) == len(self):
+            self._simplices = [simplex for _, simplex in simplices]
+        return self
+
+    @classmethod
+    def from_simplices(
+        cls, points: Any, simplices: Any = None, *, floats: Floats = None
+    ) -> Partition:
         """Closed simplices: a row of n coordinates per point, a row of n + 1 indices per cell.
+
+        A `scipy.spatial.Delaunay` may stand for both.
 
         >>> Partition.from_simplices([[0, 0], [1, 0], [1, 1], [0, 1]], [[0, 1, 2], [0, 2, 3]])
         <Partition of 2 cells in 2 dimensions>
         """
+        if simplices is None:
+            if not is_triangulation(points):
+                raise InputError(f"simplices are needed, as {shown(points)} is not a triangulation")
+            points, simplices = points.points, points.simplices
+        if is_irrational(points, 2):
+            (vertices,) = carving.read_vertices([("points", points)], floats)
+            _check_dimension(len(vertices[0]), MAX_MESH_DIMENSION, "points")
+            rows = _read_simplices(simplices, len(vertices), len(vertices[0])).tolist()
+            return cls._irrational([(k, [vertices[i] for i in row]) for k, row in enumerate(rows)])
         coordinates = read_array(points, "points", 2, floats)
         _check_dimension(coordinates.shape[1], MAX_MESH_DIMENSION, "points")
         mesh = Mesh(coordinates, _read_simplices(simplices, *coordinates.shape))
@@ -73,15 +105,23 @@ class Partition:
         given = read_list(vertex_lists, "vertex_lists")
         if not given:
             raise InputError("vertex_lists is empty")
-        cells = [read_array(cell, f"cell {k}: vertices", 2, floats) for k, cell in enumerate(given)]
-        n = cells[0].shape[1]
+        named = [(f"cell {k}: vertices", cell) for k, cell in enumerate(given)]
+        is_rational = not is_irrational(given, 3)
+        if is_rational:
+            arrays = (read_array(cell, place, 2, floats) for place, cell in named)
+            cells = [list(map(tuple, array.exact().tolist())) for array in arrays]
+        else:
+            cells = carving.read_vertices(named, floats)
+        n = len(cells[0][0])
         _check_dimension(n, MAX_MESH_DIMENSION, "cell 0")
-        for k, cell in enumerate(cells):
-            if cell.shape[1] != n:
+        for k, (vertex, *_) in enumerate(cells):
+            if len(vertex) != n:
                 raise InputError(
-                    f"cell {k} has {cell.shape[1]} coordinates per vertex, but cell 0 has {n}"
+                    f"cell {k} has {len(vertex)} coordinates per vertex, cell 0 has {n}"
                 )
-        mesh = mesh_of([list(map(tuple, cell.exact().tolist())) for cell in cells])
+        if not is_rational:
+            return cls._irrational(simplices_of(cells))
+        mesh = mesh_of(cells)
         validate(mesh)
         return cls._of(mesh, any(is_binary(cell, floats) for cell in given))
 
@@ -96,11 +136,41 @@ class Partition:
         <Partition of 6 cells in 2 dimensions>
         """
         _check_dimension(len(breaks), MAX_VARIABLES, "from_grid")
+        if is_irrational(breaks, 2):
+            lines = [_at_least_two(line, f"axis {k}: breaks") for k, line in enumerate(breaks)]
+            return cls._of(carving.from_breaks(lines, floats), False)
         axes = [read_axis(line, f"axis {k}: breaks", floats) for k, line in enumerate(breaks)]
         grid = Grid(axes)
         if grid.cell_count >= 2**48:
             raise InputError(f"a grid of {grid.cell_count} cells is too large")
         return cls._of(grid, any(is_binary(line, floats) for line in breaks))
+
+    @classmethod
+    def from_inequalities(
+        cls, cells: Any, variables: Any = None, *, floats: Floats = None
+    ) -> Partition:
+        """Cells bounded by algebraic curves or surfaces. They may be unbounded.
+
+        A cell is a SymPy or text condition, or a list of those that must all hold. It holds
+        exactly the points that satisfy it, so a strict inequality leaves its border out.
+
+        >>> Partition.from_inequalities(["x^2 + y^2 <= 1", ["x^2 + y^2 >= 1", "y >= 0"]], "x y")
+        <Partition of 2 cells in 2 dimensions>
+        """
+        check_floats(floats)
+        conditions = []
+        for k, cell in enumerate(read_list(cells, "cells")):
+            parts = (
+                read_condition(p, f"cell {k}", floats) for p in (cell if is_list(cell) else [cell])
+            )
+            conditions.append(Node("And", parts, f"cell {k}"))
+        if not conditions:
+            raise InputError("cells is empty")
+        free = symbols_in(conditions)
+        symbols = read_symbols(free if variables is None else variables, free)
+        self = cls._of(carving.from_conditions(conditions, symbols), floats == "binary")
+        self._symbols = symbols
+        return self
 
     @property
     def dimension(self) -> int:
@@ -113,6 +183,17 @@ class Partition:
         return (
             f"<Partition of {counted(len(self), 'cell')} in {counted(self.dimension, 'dimension')}>"
         )
+
+
+def is_triangulation(value: Any) -> bool:
+    return hasattr(value, "points") and hasattr(value, "simplices")
+
+
+def as_partition(value: Any) -> Partition | None:
+    """A partition, or a triangulation as one."""
+    if is_triangulation(value):
+        return Partition.from_simplices(value)
+    return value if isinstance(value, Partition) else None
 
 
 def counted(count: int, noun: str) -> str:
@@ -159,10 +240,15 @@ def check_ascending(values: ExactArray, place: str, strictly: bool, offset: int 
         raise InputError(f"{place} must increase, but entry {k + 1 + offset} {fault}")
 
 
-def read_axis(line: Any, place: str, floats: Floats) -> Axis:
+def _at_least_two(line: Any, place: str) -> Any:
     values = line if isinstance(line, np.ndarray) and is_list(line) else read_list(line, place)
     if len(values) < 2:
         raise InputError(f"{place}: at least two are needed")
+    return values
+
+
+def read_axis(line: Any, place: str, floats: Floats) -> Axis:
+    values = _at_least_two(line, place)
     below, above = infinite_sign(values[0]) < 0, infinite_sign(values[-1]) > 0
     finite = values[int(below) : len(values) - above]
     if not len(finite):

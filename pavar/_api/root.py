@@ -8,8 +8,9 @@ from typing import Any
 import sympy
 from flint import arb, fmpq
 
+from pavar._algebra.fields import sign_at
 from pavar._api.digits import coordinate_digits, coordinate_float, interval_text, relative_interval
-from pavar._api.expressions import read_polynomial, write_algebraic
+from pavar._api.expressions import read_expression, read_polynomials, write_algebraic
 from pavar._api.numbers import read_integer, read_number, shown, to_sympy
 from pavar._api.statement import Frame
 from pavar._arithmetic.arbs import precision, to_ball
@@ -84,7 +85,7 @@ class Root:
 
     def refine(self, tol: Any) -> Root:
         """The same root in a box with sides of at most `tol`, within the present one."""
-        box = self._zero.point.enclose(bits_for(read_tolerance(tol)))
+        box = self._zero.point.enclose(bits_for(read_tolerance(tol)))[: len(self._zero.box)]
         return self._of(replace(self._zero, box=box_intersection(box, self._zero.box)), self._frame)
 
     def evalf(self, n: int = 15) -> tuple[sympy.Float, ...]:
@@ -106,7 +107,8 @@ class Root:
 
     def sign(self, expr: Any) -> int:
         """The exact sign of a polynomial at the root: -1, 0 or 1."""
-        return self._zero.point.sign(read_polynomial(expr, self._frame.symbols, "expr"))
+        (poly,), field = read_polynomials([read_expression(expr, "expr")], self._frame.symbols)
+        return sign_at(self._zero.point, self._frame.field, poly, field)
 
     def barycentric(self, cell: int | None = None) -> SymPyBox:
         """A box around the barycentric coordinates in one of the `cells`, by default the first.
@@ -118,9 +120,9 @@ class Root:
             raise InputError(f"the root is in the cells {self.cells}, not in cell {cell}")
         vertices = self._frame.partition._geometry.simplex(cell)
         if vertices is None:
-            raise InputError(f"cell {cell} is not a simplex")
+            raise InputError(f"cell {cell} is not a simplex with rational vertices")
         forms = Affine.barycentric(vertices)
-        box = forms.image(box_intersection(self._zero.point.enclose(64), self._zero.box))
+        box = forms.image(self.refine(fmpq(1, 2**64))._zero.box)
         return _write_box(
             tuple(
                 (max(lo, fmpq(0)), min(hi, fmpq(1)))
@@ -142,7 +144,7 @@ class Root:
             return True
         boxes = [root._frame.arrange(root._zero.box) for root in (self, other)]
         return (
-            a.dimension == b.dimension
+            len(boxes[0]) == len(boxes[1])
             and boxes_meet(*boxes)
             and all(
                 a.algebraic().coordinate(i).compare(b.algebraic().coordinate(j)) == 0

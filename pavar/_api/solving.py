@@ -10,10 +10,10 @@ from typing import Any, overload
 
 import numpy as np
 
-from pavar._api.numbers import Floats, check_floats, read_number, shown
+from pavar._api.numbers import Floats, read_number, shown
 from pavar._api.partition import counted
 from pavar._api.root import read_tolerance
-from pavar._api.statement import Frame, state
+from pavar._api.statement import Frame, read_statement, state
 from pavar._api.zero_set import ZeroSet
 from pavar._arithmetic.deadline import time_left, time_limit
 from pavar._arithmetic.rationals import to_float
@@ -41,13 +41,13 @@ def solve(
     [(-sqrt(2)/2, -sqrt(2)/2), (sqrt(2)/2, sqrt(2)/2)]
 
     Args:
-        equations: One or a list of: `Spline`, SymPy expression, `Poly` or `Eq`, text, SciPy
-            `BSpline` or `NdBSpline`.
+        equations: One or a list of: `Spline`, SymPy expression, `Poly`, `Eq` or `Matrix`,
+            text, SciPy spline.
         variables: The order of the coordinates. By default the splines' own, else the free
             symbols in natural name order.
         domain: ``(lo, hi)`` or a SymPy `Interval` for every variable, a list or a dict of those,
             or a `Partition`. Ends may be infinite. By default, where the equations are defined.
-        where: SymPy inequalities between polynomials, which a zero must also satisfy.
+        where: Inequalities, as SymPy objects or text, which a zero must also satisfy.
         tol: The largest side of a box. By default ``1e-12 * max(abs(coordinate), min(1, width
             of the cell))``. It never decides what is a zero.
         method: The search to run first: ``"auto"``.
@@ -59,14 +59,13 @@ def solve(
         InputError: The input is wrong. The message says what and where.
         Incomplete: Some region could not be decided, or time ran out.
     """
-    check_floats(floats)
     if method != "auto":
         raise InputError(f"method must be 'auto', not {shown(method)}")
     width = None if tol is None else read_tolerance(tol)
     seconds = math.inf if timeout is None else to_float(read_number(timeout, "timeout"))
     if seconds <= 0:
         raise InputError(f"timeout must be positive, not {shown(timeout)}")
-    problem, frame = state(equations, variables, domain, where, floats)
+    problem, frame = state(read_statement(equations, variables, domain, where, floats))
     findings = Findings()
     with time_limit(seconds):
         descend(problem, findings)

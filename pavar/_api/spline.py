@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from itertools import count
 from typing import Any
 
-import numpy as np
 import sympy
 
+from pavar._algebra.fields import field_of
 from pavar._api import bsplines
-from pavar._api.bsplines import Beyond
+from pavar._api.bezier import read_bernstein
+from pavar._api.cases import Evaluator
 from pavar._api.expressions import (
     Symbols,
     default_symbols,
-    read_polynomial,
+    read_expression,
+    read_polynomials,
     read_symbols,
     symbols_in,
+    with_generators,
+    write_cell,
     write_polynomial,
 )
 from pavar._api.limits import MAX_DEGREE
@@ -26,22 +29,24 @@ from pavar._api.numbers import (
     check_floats,
     is_binary,
     is_list,
-    read_array,
     read_integer,
     read_list,
     read_number,
     shown,
     to_sympy,
 )
-from pavar._api.partition import Partition, counted
-from pavar._arithmetic.bernstein import basis_size
+from pavar._api.partition import Partition, as_partition, counted
+from pavar._api.scipy_objects import Beyond, is_scipy_spline, read_scipy
+from pavar._api.syntax import constants_in, number, operate
 from pavar._arithmetic.polynomials import ring
 from pavar._cells.geometry import Geometry
 from pavar._cells.grid import Grid
 from pavar._errors import InputError
 from pavar._pieces.base import Pieces
-from pavar._pieces.explicit import BernsteinPieces, OnePolynomial, PolynomialPieces
-from pavar._pieces.operations import Derivative, Product, Sum
+from pavar._pieces.explicit import OnePolynomial
+from pavar._pieces.irrational import exact_over, from_polynomials, own_field
+from pavar._pieces.local_bases import Mended
+from pavar._pieces.operations import Derivative, Product, Sum, leaves
 from pavar._pieces.refinement import on_common_geometry
 from pavar._pieces.smoothness import smoothness
 
@@ -55,7 +60,7 @@ class Spline:
     (27/8, 1, (2*x**2 - x, 2*x**3 - x))
 
     Splines combine by ``+``, ``-``, ``*`` and integer powers with numbers, polynomials, and
-    splines on the same partition or on another grid. They divide by numbers.
+    other splines, where both are defined. They divide by numbers.
     """
 
     __slots__ = ("_beyond", "_binary", "_pieces", "_symbols")
@@ -74,19 +79,23 @@ class Spline:
     ) -> None:
         """One SymPy expression, text or number per cell."""
         check_floats(floats)
-        geometry = _geometry_of(partition)
-        given = read_list(pieces, "pieces")
+        partition = _read_partition(partition)
+        geometry, given = partition._geometry, read_list(pieces, "pieces")
         if len(given) != len(partition):
             raise InputError(
                 f"there are {counted(len(given), 'piece')} for {counted(len(partition), 'cell')}"
             )
-        free = symbols_in(given)
-        symbols = _read_variables(free or None if variables is None else variables, geometry, free)
-        names = symbols or default_symbols(geometry.dimension)
-        polys = [
-            read_polynomial(p, names, f"the piece of cell {k}", floats) for k, p in enumerate(given)
-        ]
-        self._pieces, self._symbols = PolynomialPieces(geometry, polys), symbols
+        nodes = [read_expression(p, f"the piece of cell {k}", floats) for k, p in enumerate(given)]
+        free = symbols_in(nodes)
+        if variables is None:
+            variables = partition._symbols or _guessed_symbols(geometry.dimension, free)
+        self._symbols = _read_variables(variables, geometry, [*(partition._symbols or ()), *free])
+        if partition._symbols not in (None, self._symbols):
+            raise InputError(
+                f"the partition has the variables {partition._symbols}, not {self._symbols}"
+            )
+        names = self._symbols or default_symbols(geometry.dimension)
+        self._pieces = from_polynomials(geometry, *read_polynomials(nodes, names))
         self._binary = partition._binary if floats is None else floats == "binary"
         self._beyond = "undefined"
 
@@ -118,30 +127,10 @@ class Spline:
         >>> Spline.from_bernstein(Partition.from_grid([0, 1]), [[1, -1, 1]]).pieces
         (4*x**2 - 4*x + 1,)
         """
-        geometry = _geometry_of(partition)
-        n = geometry.dimension
-        every = np.arange(geometry.element_count)
-        odd = (geometry.cells_of(every) != every) | ~geometry.is_bounded(every)
-        if odd.any() or len(geometry.factors) > 1:
-            cell = geometry.cell_of(int(odd.argmax()))
-            raise InputError(f"cell {cell} is not a simplex, so it has no Bernstein-Bézier form")
-        rows = read_array(coefficients, "coefficients", 2, floats)
-        if len(rows) != len(partition):
-            raise InputError(
-                f"coefficients has {counted(len(rows), 'row')} "
-                f"for {counted(len(partition), 'cell')}"
-            )
-        degree = next(d for d in count() if basis_size(n, d) >= rows.shape[1])
-        if basis_size(n, degree) != rows.shape[1]:
-            raise InputError(
-                f"rows of {rows.shape[1]} coefficients fit no degree in {n} dimensions: degree "
-                f"{degree - 1} has {basis_size(n, degree - 1)}, "
-                f"and {degree} has {basis_size(n, degree)}"
-            )
+        partition = _read_partition(partition)
+        symbols = _read_variables(variables, partition._geometry)
         binary = is_binary(coefficients, floats) or (floats is None and partition._binary)
-        return cls._of(
-            BernsteinPieces(geometry, rows, degree), _read_variables(variables, geometry), binary
-        )
+        return cls._of(read_bernstein(partition, coefficients, floats), symbols, binary)
 
     @classmethod
     def from_bspline(
@@ -166,11 +155,46 @@ class Spline:
         return cls._of(pieces, _read_variables(variables, pieces.geometry), binary)
 
     @classmethod
-    def from_scipy(cls, obj: Any, variables: Any = None, *, floats: Floats = None) -> Spline:
-        """A SciPy `BSpline` or `NdBSpline` with scalar values, on its base interval."""
-        pieces, beyond = bsplines.from_scipy(obj, floats)
+    def from_scipy(
+        cls,
+        obj: Any,
+        variables: Any = None,
+        *,
+        component: int | None = None,
+        close_jumps: bool = True,
+        floats: Floats = None,
+    ) -> Spline:
+        """A SciPy spline, piecewise polynomial or ``tck``, on its base interval.
+
+        `component` picks one of a vector's values. A float `PPoly` or `BPoly` jumps by rounding
+        at its knots, which would lose or double a root there. With `close_jumps`, a jump of up
+        to 2^-46 of the Bernstein coefficients beside it is closed; see `closed_jumps`.
+        """
+        check_floats(floats)
+        index = None if component is None else read_integer(component, "component")
+        pieces, beyond = read_scipy(obj, index, floats, close_jumps)
         return cls._of(
             pieces, _read_variables(variables, pieces.geometry), floats != "decimal", beyond
+        )
+
+    @classmethod
+    def from_sympy(cls, expr: Any, variables: Any = None, *, floats: Floats = None) -> Spline:
+        """A piecewise polynomial expression: `Piecewise`, `Abs`, `Max` and the like, or text.
+
+        >>> Spline.from_sympy("Abs(x - 1) * x").pieces
+        (-x**2 + x, x**2 - x)
+        """
+        check_floats(floats)
+        node = read_expression(expr, "the expression", floats)
+        free = symbols_in([node])
+        symbols = read_symbols(free if variables is None else variables, free)
+        evaluator = Evaluator(symbols, field_of(constants_in([node])))
+        geometry, values = evaluator.partition([node])
+        if not all(bottom.is_constant() for ((_, bottom),) in values):
+            raise InputError("a spline cannot divide by its variables; solve takes such a ratio")
+        polys = [top / bottom.leading_coefficient() for ((top, bottom),) in values]
+        return cls._of(
+            from_polynomials(geometry, polys, evaluator.field), symbols, floats == "binary"
         )
 
     @property
@@ -185,33 +209,62 @@ class Spline:
     @property
     def pieces(self) -> tuple[sympy.Expr, ...]:
         """The exact polynomial of each cell."""
-        geometry, symbols = self._pieces.geometry, self.variables
-        _, firsts = np.unique(
-            geometry.cells_of(np.arange(geometry.element_count)), return_index=True
-        )
-        return tuple(write_polynomial(self._pieces.exact(e), symbols) for e in firsts.tolist())
+        return tuple(expr for expr, _ in self._by_cell())
 
-    def _reach(self) -> Geometry:
-        """The cells as far as the spline is defined."""
+    def _by_cell(self) -> list[tuple[sympy.Expr, list[int]]]:
+        """Each cell's piece and elements. A cell outside the spline's reach has none."""
+        geometry, field = self._pieces.geometry, own_field(self._pieces)
+        symbols = with_generators(self.variables, field)
+        return [
+            (
+                write_polynomial(exact_over(field, self._pieces, own[0]), symbols)
+                if own
+                else sympy.nan,
+                own,
+            )
+            for own in geometry.elements_by_cell()
+        ]
+
+    def as_piecewise(self) -> sympy.Expr:
+        """A `Piecewise` with a pair per cell. It is NaN outside the cells."""
         geometry = self._pieces.geometry
-        is_extended = self._beyond == "extended"
-        return geometry.endless() if is_extended and isinstance(geometry, Grid) else geometry
+        pairs = (
+            (expr, write_cell(geometry, own, self.variables))
+            for expr, own in self._by_cell()
+            if own
+        )
+        return sympy.Piecewise(*pairs, evaluate=False)
 
-    def __call__(self, *point: Any) -> sympy.Rational:
-        """The exact value at a rational point. Where closed cells disagree, the first counts."""
+    @property
+    def closed_jumps(self) -> tuple[sympy.Rational, ...]:
+        """The knots at which `from_scipy` closed a jump of rounding size, ascending."""
+        sources = (getattr(leaf, "source", leaf) for leaf in leaves(self._pieces))
+        knots = {
+            knot for part in sources if isinstance(part, Mended) for knot in part.closed_jumps()
+        }
+        return tuple(map(to_sympy, sorted(knots)))
+
+    def __call__(self, *point: Any) -> sympy.Expr:
+        """The exact value at a point. Where closed cells disagree, the first counts."""
         given = read_list(point[0], "point") if len(point) == 1 and is_list(point[0]) else point
-        geometry = self._reach()
+        geometry = self._pieces.geometry
         if len(given) != geometry.dimension:
             raise InputError(
                 f"the point has {counted(len(given), 'coordinate')}, not {geometry.dimension}"
             )
-        exact = tuple(
-            read_number(value, "point", "binary" if self._binary else None) for value in given
-        )
+        exact = tuple(read_number(v, "point", "binary" if self._binary else None) for v in given)
+        if isinstance(geometry, Grid) and self._beyond == "extended":
+            geometry = geometry.endless()
+        elif isinstance(geometry, Grid) and self._beyond == "periodic":
+            start, end = (geometry.axes[0].breaks.item(k) for k in (0, -1))
+            if not start <= exact[0] <= end:
+                exact = (exact[0] - ((exact[0] - start) / (end - start)).floor() * (end - start),)
         owners = geometry.owners(exact)
         if not owners:
             raise InputError(f"the point {shown(tuple(given))} lies in no cell")
-        return to_sympy(self._pieces.exact(owners[0])(*exact))
+        field = own_field(self._pieces)
+        value = exact_over(field, self._pieces, owners[0]).subs(dict(enumerate(exact)))
+        return write_polynomial(value, with_generators(self.variables, field))
 
     def diff(self, *variables: Any) -> Spline:
         """The derivative of each piece, as in SymPy: ``diff(x)``, ``diff(x, 2)``, ``diff(x, y)``.
@@ -258,30 +311,33 @@ class Spline:
         return sympy.oo if mu == math.inf else int(mu)
 
     def _combine(self, other: Any, operation: Callable[[list[Pieces]], Pieces]) -> Spline:
-        if bsplines.is_scipy_object(other):
+        geometry = self._pieces.geometry
+        if is_scipy_spline(other):
             other = Spline.from_scipy(other)
-        if isinstance(other, Spline):
-            symbols = shared_symbols([self, other])
-            operands = on_common_geometry([(s._pieces.geometry, s._pieces) for s in (self, other)])
-            # Beyond the common cells, the end pieces are right only if no cell was cut off.
-            ends = {s._beyond for s in (self, other)}
-            whole = all(
-                _same_range(s._pieces.geometry, operands[0].geometry) for s in (self, other)
+        if not isinstance(other, Spline):
+            node = read_expression(other, "the other operand")
+            symbols = self._symbols or adopted_symbols(geometry.dimension, symbols_in([node]))
+            if node.is_polynomial:
+                pieces = from_polynomials(
+                    geometry, *read_polynomials([node], symbols or self.variables)
+                )
+                beyond = (
+                    "other" if self._beyond == "periodic" and not node.is_fixed else self._beyond
+                )
+                return self._of(operation([self._pieces, pieces]), symbols, self._binary, beyond)
+            other = Spline.from_sympy(node, symbols or self.variables)
+        symbols = shared_symbols([self, other])
+        operands = on_common_geometry([self._pieces, other._pieces])
+        # Beyond the common cells, the end pieces are right only if no cell was cut off.
+        kinds = {self._beyond, other._beyond}
+        is_whole = all(_same_range(s._pieces.geometry, operands[0].geometry) for s in (self, other))
+        if is_whole:
+            beyond = (
+                "undefined" if "undefined" in kinds else "other" if len(kinds) > 1 else kinds.pop()
             )
-            beyond: Beyond = (
-                "undefined"
-                if "undefined" in ends
-                else "extended"
-                if whole and ends == {"extended"}
-                else "other"
-            )
-            return self._of(operation(operands), symbols, self._binary or other._binary, beyond)
-        symbols = self._symbols or adopted_symbols(
-            self._pieces.geometry.dimension, symbols_in([other])
-        )
-        poly = read_polynomial(other, symbols or self.variables, "the other operand")
-        pieces = operation([self._pieces, OnePolynomial(self._pieces.geometry, poly)])
-        return self._of(pieces, symbols, self._binary, self._beyond)
+        else:
+            beyond = "undefined" if kinds == {"undefined"} else "other"
+        return self._of(operation(operands), symbols, self._binary or other._binary, beyond)
 
     def __add__(self, other: Any) -> Spline:
         return self._combine(other, Sum)
@@ -305,10 +361,10 @@ class Spline:
         return self
 
     def __truediv__(self, other: Any) -> Spline:
-        divisor = read_number(other, "the divisor of a spline")
-        if divisor == 0:
-            raise InputError("a spline is divided by zero")
-        return self * (1 / divisor)
+        divisor = read_expression(other, "the divisor of a spline")
+        if not divisor.is_fixed:
+            raise InputError("a spline can be divided by numbers only")
+        return self * operate("/", (number(1, divisor.place), divisor), divisor.place)
 
     def __pow__(self, exponent: Any) -> Spline:
         k = read_integer(exponent, "the exponent of a spline")
@@ -334,13 +390,18 @@ def _negated(pieces: Pieces) -> Pieces:
 def _same_range(a: Geometry, b: Geometry) -> bool:
     if isinstance(a, Grid) and isinstance(b, Grid):
         return [(axis.lo, axis.hi) for axis in a.axes] == [(axis.lo, axis.hi) for axis in b.axes]
-    return True
+    return a.same_as(b)
 
 
-def _geometry_of(partition: Any) -> Geometry:
-    if not isinstance(partition, Partition):
-        raise InputError(f"partition must be a Partition, not {shown(partition)}")
-    return partition._geometry
+def _read_partition(value: Any) -> Partition:
+    partition = as_partition(value)
+    if partition is None:
+        raise InputError(f"partition must be a Partition, not {shown(value)}")
+    return partition
+
+
+def _guessed_symbols(dimension: int, free: Sequence[sympy.Symbol]) -> Sequence[sympy.Symbol] | None:
+    return free if len(free) >= dimension else adopted_symbols(dimension, free)
 
 
 def _read_variables(

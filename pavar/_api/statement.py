@@ -6,29 +6,38 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
 import sympy
 
+from pavar._algebra.fields import RATIONALS, Field, field_of, joint_field
 from pavar._algebra.sets import Constraint, simplified
-from pavar._api.bsplines import is_scipy_object
+from pavar._api.cases import Evaluator
 from pavar._api.domains import Side, read_domain
 from pavar._api.expressions import (
     Symbols,
     default_symbols,
-    read_constraints,
-    read_polynomial,
+    read_condition,
+    read_expression,
     read_symbols,
-    refuse_truth_value,
     symbols_in,
+    with_generators,
 )
-from pavar._api.numbers import Floats, is_list
-from pavar._api.partition import Partition, counted
+from pavar._api.limits import MAX_UNROLLED_CELLS
+from pavar._api.numbers import Floats, check_floats, is_list, located
+from pavar._api.partition import Partition, as_partition, counted
+from pavar._api.scipy_objects import component_count, is_scipy_spline
 from pavar._api.spline import Spline, adopted_symbols, shared_symbols
+from pavar._api.syntax import Node, constants_in
 from pavar._arithmetic.polynomials import ring
+from pavar._arithmetic.rationals import ExactArray
 from pavar._cells.geometry import Geometry
 from pavar._cells.grid import Axis, Grid
+from pavar._cells.regions import Range, Regions
 from pavar._errors import InputError
 from pavar._pieces.base import Pieces
 from pavar._pieces.explicit import OnePolynomial
+from pavar._pieces.irrational import fields_of, from_polynomials
+from pavar._pieces.moved import moved, repeated
 from pavar._pieces.refinement import on_common_geometry
 from pavar._rungs.problem import Problem
 
@@ -45,54 +54,158 @@ class Frame:
     symbols: Symbols
     order: tuple[int, ...]
     partition: Partition
+    field: Field
+
+    @property
+    def names(self) -> tuple[Any, ...]:
+        """What the variables of the problem's polynomials stand for."""
+        return with_generators(self.symbols, self.field)
 
     def arrange(self, values: Sequence[_T]) -> tuple[_T, ...]:
         return tuple(values[axis] for axis in self.order)
 
 
-def state(
-    equations: Any, variables: Any, domain: Any, where: Any, floats: Floats
-) -> tuple[Problem, Frame]:
-    given = list(equations) if is_list(equations) else [equations]
-    if not given:
+def read_equations(equations: Any, floats: Floats) -> list[Spline | Node]:
+    """One entry per equation. Matrices and vector-valued splines give several."""
+    is_one = is_scipy_spline(equations) or not is_list(equations)
+    found: list[Spline | Node] = []
+    for k, equation in enumerate([equations] if is_one else equations):
+        place = f"equation {k}"
+        if isinstance(equation, sympy.Equality) and isinstance(equation.lhs, sympy.MatrixBase):
+            equation = equation.lhs - equation.rhs
+        if is_scipy_spline(equation):
+            with located(place):
+                components = range(component_count(equation))
+                found += [
+                    Spline.from_scipy(equation, component=i, floats=floats) for i in components
+                ]
+        elif isinstance(equation, Spline):
+            found.append(equation)
+        else:
+            entries = equation if isinstance(equation, sympy.MatrixBase) else [equation]
+            found += [read_expression(entry, place, floats) for entry in entries]
+    if not found:
         raise InputError("there are no equations")
-    for k, equation in enumerate(given):
-        refuse_truth_value(equation, f"equation {k}")
-        if is_scipy_object(equation):
-            try:
-                given[k] = Spline.from_scipy(equation, floats=floats)
-            except InputError as error:
-                raise InputError(f"equation {k}: {error}") from None
-    conditions = list(where) if is_list(where) else [where]
-    splines = [equation for equation in given if isinstance(equation, Spline)]
-    keys = list(domain) if isinstance(domain, Mapping) else []
-    free = symbols_in([*given, *conditions, *keys])
-    symbols, shown = _choose_symbols(splines, variables, free)
-    binary = any(spline._binary for spline in splines)
+    return found
 
-    cells = domain if isinstance(domain, Partition) else None
-    bounds_mean = floats or ("binary" if binary else None)
-    by_name = read_domain(None if cells is not None else domain, shown, bounds_mean)
-    sides = [by_name[shown.index(symbol)] for symbol in symbols]
-    if cells is not None and cells.dimension != len(symbols):
+
+@dataclass(frozen=True)
+class Statement:
+    """The arguments of `solve`, read and checked. `sides` follow the geometry's axes."""
+
+    equations: list[Spline | Node]
+    conditions: list[Node]
+    symbols: Symbols
+    shown: Symbols
+    cells: Partition | None
+    sides: list[Side | None]
+
+    @property
+    def splines(self) -> list[Spline]:
+        return [equation for equation in self.equations if isinstance(equation, Spline)]
+
+
+def read_statement(
+    equations: Any, variables: Any, domain: Any, where: Any, floats: Floats
+) -> Statement:
+    check_floats(floats)
+    given = read_equations(equations, floats)
+    splines = [equation for equation in given if isinstance(equation, Spline)]
+    bounds_mean = floats or ("binary" if any(spline._binary for spline in splines) else None)
+    tests = where if is_list(where) else [] if where is None else [where]
+    conditions = [read_condition(test, f"where[{k}]", bounds_mean) for k, test in enumerate(tests)]
+    cells = as_partition(domain)
+    keys = (
+        [key for key in domain if isinstance(key, str | sympy.Symbol)]
+        if isinstance(domain, Mapping)
+        else []
+    )
+    named: Symbols = () if cells is None else cells._symbols or ()
+    free = symbols_in([*(e for e in given if isinstance(e, Node)), *conditions, *keys, *named])
+    symbols, shown = _choose_symbols(
+        splines, named if variables is None and named else variables, free
+    )
+    if (
+        cells is not None
+        and cells._symbols is not None
+        and not splines
+        and set(named) == set(shown)
+    ):
+        symbols = cells._symbols
+    if cells is not None and (
+        cells.dimension != len(symbols) or cells._symbols not in (None, symbols)
+    ):
         raise InputError(
-            f"the domain has {counted(cells.dimension, 'dimension')}, but the variables are "
-            f"{', '.join(map(str, shown))}"
+            f"the domain has {cells._symbols or counted(cells.dimension, 'dimension')}, "
+            f"but the variables are {', '.join(map(str, symbols))}"
         )
-    geometry, moved = _geometry(splines, cells, sides)
+    by_name = read_domain(None if cells is not None else domain, shown, bounds_mean)
+    return Statement(
+        given, conditions, symbols, shown, cells, [by_name[shown.index(s)] for s in symbols]
+    )
+
+
+def state(statement: Statement) -> tuple[Problem, Frame]:
+    """The problem on the common refinement of all that the statement holds."""
+    symbols, splines, sides = statement.symbols, statement.splines, statement.sides
+    nodes = [equation for equation in statement.equations if isinstance(equation, Node)]
+    conditions = [*statement.conditions, *(c for side in sides if side for c in side.conditions)]
+    evaluator = Evaluator(symbols, field_of(constants_in([*nodes, *conditions])))
+    simple = list(map(evaluator.conjunction, conditions))
+    carving = [node for node, found in zip(conditions, simple, strict=True) if found is None]
+    ranges = [(side.lo, side.hi) if side else (None, None) for side in sides]
+
+    reach = sides
+    if statement.cells is not None and isinstance(statement.cells._geometry, Grid):
+        reach = [Side(axis.lo, axis.hi) for axis in statement.cells._geometry.axes]
+    operands = [_within(_reaching(spline, reach), ranges) for spline in splines]
+    is_carved = bool(carving) or not all(node.is_polynomial for node in nodes)
+    if is_carved:
+        regions, values = evaluator.partition(nodes, carving)
+        regions = regions.within(ranges)
+        tops = ([ratios[k].top for ratios in values] for k in range(len(nodes)))
+        operands += [
+            *(from_polynomials(regions, polys, evaluator.field) for polys in tops),
+            _blank(regions),
+        ]
+    if statement.cells is not None:
+        operands.append(_blank(statement.cells._geometry))
+    is_one_box = not operands
+    if is_one_box:
+        operands = [_blank(Grid([(side or Side()).axis() for side in sides]))]
+    common = on_common_geometry(operands)
+    geometry = common[0].geometry
+    from_splines, from_nodes = common[: len(splines)], common[len(splines) :]
+    if not is_carved:
+        from_nodes = [
+            from_polynomials(geometry, [evaluator.polynomial(n)], evaluator.field) for n in nodes
+        ]
     pieces = [
-        moved.pop(0)
-        if isinstance(equation, Spline)
-        else OnePolynomial(geometry, read_polynomial(equation, symbols, f"equation {k}", floats))
-        for k, equation in enumerate(given)
+        (from_splines if isinstance(e, Spline) else from_nodes).pop(0) for e in statement.equations
     ]
-    constraints = _assumed(symbols)
+
+    field = joint_field(evaluator.field, geometry.field, *(f for p in pieces for f in fields_of(p)))
+    plain = _assumed(symbols)
     for side, x in zip(sides, ring(len(symbols)).gens(), strict=True):
-        constraints += [] if side is None else side.constraints(x, only_open=not splines)
-    for k, condition in enumerate(conditions):
-        constraints += read_constraints(condition, symbols, f"where[{k}]", bounds_mean)
-    frame = Frame(symbols, tuple(map(symbols.index, shown)), Partition._of(geometry, binary))
-    return Problem(geometry, pieces, simplified(constraints)), frame
+        plain += side.constraints(x, only_open=is_one_box) if side else []
+    constraints = field.embed_all(plain, RATIONALS)
+    constraints += field.embed_all((c for found in simple for c in found or []), evaluator.field)
+    partition = Partition._of(geometry, any(spline._binary for spline in splines))
+    frame = Frame(symbols, tuple(map(symbols.index, statement.shown)), partition, field)
+    return Problem(geometry, pieces, simplified(constraints), field), frame
+
+
+def _blank(geometry: Geometry) -> Pieces:
+    """Pieces that only bring their geometry into a common refinement."""
+    return OnePolynomial(geometry, ring(geometry.dimension).constant(0))
+
+
+def _within(pieces: Pieces, ranges: list[Range]) -> Pieces:
+    """A domain gives boxes to regions that have none, and so opens the fast rungs to them."""
+    geometry = pieces.geometry
+    if isinstance(geometry, Regions) and any(end is not None for side in ranges for end in side):
+        return moved(pieces, geometry.within(ranges))
+    return pieces
 
 
 def _choose_symbols(
@@ -116,38 +229,44 @@ def _choose_symbols(
     return own or symbols, symbols
 
 
-def _geometry(
-    splines: list[Spline], cells: Partition | None, sides: list[Side | None]
-) -> tuple[Geometry, list[Pieces]]:
-    """The cells to solve on, and the splines' pieces on them."""
-    if not splines:
-        whole = Grid([(side or Side()).axis() for side in sides])
-        return whole if cells is None else cells._geometry, []
-    extra: list[tuple[Geometry, Pieces]] = []
-    if cells is not None:
-        extra = [(cells._geometry, OnePolynomial(cells._geometry, ring(len(sides)).constant(0)))]
-        if isinstance(cells._geometry, Grid):
-            sides = [Side(axis.lo, axis.hi) for axis in cells._geometry.axes]
-    operands = [(_reach(spline, sides), spline._pieces) for spline in splines]
-    moved = on_common_geometry(operands + extra)
-    return moved[0].geometry, moved[: len(splines)]
-
-
-def _reach(spline: Spline, sides: list[Side | None]) -> Geometry:
-    """The spline's cells, continued along the axes on which the domain is wider."""
-    geometry = spline._pieces.geometry
-    if not isinstance(geometry, Grid) or spline._beyond == "undefined":
-        return geometry
-    pairs = list(zip(sides, geometry.axes, strict=True))
-    wider = [side is not None and side.exceeds(axis) for side, axis in pairs]
-    if any(wider) and spline._beyond == "other":
-        raise InputError(
-            "the domain is wider than the base interval of a spline that is periodic, or made of "
-            "splines on different intervals; such a spline is solved on its base interval only"
+def _reaching(spline: Spline, sides: list[Side | None]) -> Pieces:
+    """The spline's pieces, continued along the axes on which the domain is wider."""
+    pieces, grid = spline._pieces, spline._pieces.geometry
+    if spline._beyond == "undefined" or not any(sides):
+        return pieces
+    if isinstance(grid, Grid):
+        pairs = list(zip(sides, grid.axes, strict=True))
+        wider = [side is not None and side.exceeds(axis) for side, axis in pairs]
+        if not any(wider):
+            return pieces
+        if spline._beyond == "extended":
+            axes = [a.endless() if wide else a for a, wide in zip(grid.axes, wider, strict=True)]
+            return moved(pieces, Grid(axes))
+        if spline._beyond == "periodic" and sides[0] is not None:
+            return _unrolled(pieces, grid.axes[0], sides[0])
+    else:
+        lo, hi = grid.bounds(np.arange(grid.element_count))
+        spans = (
+            Axis(ExactArray(np.array(ends))) for ends in zip(lo.min(0), hi.max(0), strict=True)
         )
-    return Grid(
-        [Axis(axis.breaks, wide, wide) for (_, axis), wide in zip(pairs, wider, strict=True)]
+        if not any(side and side.exceeds(span) for side, span in zip(sides, spans, strict=True)):
+            return pieces
+    raise InputError(
+        "the domain is wider than the base interval of a spline that neither continues its end "
+        "pieces nor repeats them; for a sum of splines on different intervals, narrow the domain"
     )
+
+
+def _unrolled(pieces: Pieces, axis: Axis, side: Side) -> Pieces:
+    if side.lo is None or side.hi is None:
+        raise InputError("a periodic spline needs a bounded domain")
+    start, period = axis.breaks.item(0), axis.breaks.item(-1) - axis.breaks.item(0)
+    periods = range(
+        int(((side.lo - start) / period).ceil()) - 1, int(((side.hi - start) / period).floor()) + 1
+    )
+    if (periods.stop - periods.start) * len(axis) > MAX_UNROLLED_CELLS:
+        raise InputError(f"the domain holds over {MAX_UNROLLED_CELLS} cells of a periodic spline")
+    return repeated(pieces, axis, periods)
 
 
 def _assumed(symbols: Symbols) -> list[Constraint]:

@@ -1,55 +1,66 @@
-"""A parser for polynomials in text. It evaluates no Python."""
+"""A parser for expressions, equations and conditions. It evaluates no Python."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from bisect import bisect_left
 from typing import NamedTuple, NoReturn
 
-from pavar._api import limits
+from pavar._api import limits, syntax
 from pavar._api.numbers import DECIMAL, read_decimal, shown
-from pavar._arithmetic.polynomials import Poly, ring
+from pavar._api.syntax import Node
 from pavar._errors import InputError
 
-NAME = r"[^\W\d]\w*"
-_TOKEN = re.compile(rf"(?P<number>{DECIMAL})|(?P<name>{NAME})|(?P<other>\*\*|==|\S)")
+NAME = r"[^\W\d²³¹⁰⁴-⁹][^\W²³¹⁰⁴-⁹]*"
+_TOKEN = re.compile(rf"(?P<number>{DECIMAL})|(?P<name>{NAME})|(?P<other>\*\*|[=!<>]=|\S)")
+# What word processors put in place of an operator. Each stands for one character.
+_LOOKALIKES = str.maketrans(
+    {
+        "\N{MINUS SIGN}": "-",
+        "\N{EN DASH}": "-",
+        "\N{MULTIPLICATION SIGN}": "*",
+        "\N{MIDDLE DOT}": "*",
+        "\N{ZERO WIDTH NO-BREAK SPACE}": " ",
+        "\N{ZERO WIDTH SPACE}": " ",
+    }
+)
+_RELATIONS = {"=": "Eq", "==": "Eq", "!=": "Ne", "≠": "Ne", "≤": "<=", "≥": ">="} | {
+    op: op for op in ("<", "<=", ">", ">=")
+}
+_ALIASES = {"abs": "Abs", "max": "Max", "min": "Min", "π": "pi"}
 # As variables these would silently mean something else than the user intends.
-_CONSTANTS = {"pi", "nan", "NaN", "inf", "oo"}
+_NOT_FINITE = {"nan", "NaN", "inf", "oo", "zoo"}
+RESERVED = {"True", "False", "π", *syntax.NAMED, *_NOT_FINITE}
 
 
 class _Token(NamedTuple):
     kind: str | None
     text: str
-    column: int
+    offset: int
 
 
-def _tokens(text: str) -> list[_Token]:
-    text = text.replace("\N{MINUS SIGN}", "-")
-    found = [_Token(m.lastgroup, m[0], m.start() + 1) for m in _TOKEN.finditer(text)]
-    return [*found, _Token("end", "", len(text) + 1)]
-
-
-def names_in(text: str) -> set[str]:
-    return {m[0] for m in _TOKEN.finditer(text) if m.lastgroup == "name"} - _CONSTANTS
-
-
-def parse(text: str, names: Sequence[str], place: str) -> Poly:
-    """The polynomial that a text stands for; for an equation, the left side minus the right."""
-    return _Parser(text, names, place).equation()
+def parse(text: str, place: str, line: int | None = None, column: int = 1) -> Node:
+    """The tree of a text. With `line`, errors count lines from there, else they name `place`."""
+    return _Parser(text, place, line, column).whole()
 
 
 class _Parser:
-    """Recursive descent, with Python's precedence: ``-x^2`` is ``-(x^2)``."""
+    """Recursive descent. Comparisons bind more tightly than ``&``, and ``-x^2`` is ``-(x^2)``."""
 
-    def __init__(self, text: str, names: Sequence[str], place: str) -> None:
-        self.tokens = _tokens(text)[::-1]
-        self.ring = ring(len(names))
-        self.variables = dict(zip(names, self.ring.gens(), strict=True))
-        self.place = place
+    def __init__(self, text: str, place: str, line: int | None, column: int) -> None:
+        self.text = text = text.translate(_LOOKALIKES)
+        tokens = [_Token(m.lastgroup, m[0], m.start()) for m in _TOKEN.finditer(text)]
+        self.tokens = [_Token("end", "", len(text.rstrip())), *reversed(tokens)]
+        self.place, self.line, self.column = place, line, column
+        self.breaks = [m.start() for m in re.finditer("\n", text)]
         self.depth = 0
 
     def at(self, token: _Token) -> str:
-        return f"{self.place}, column {token.column}"
+        if self.line is None:
+            return f"{self.place}, column {token.offset + 1}"
+        row = bisect_left(self.breaks, token.offset)
+        column = token.offset - self.breaks[row - 1] if row else token.offset + self.column
+        return f"line {self.line + row}, column {column}"
 
     def accept(self, *texts: str) -> _Token | None:
         return self.tokens.pop() if self.tokens[-1].text in texts else None
@@ -57,68 +68,96 @@ class _Parser:
     def expected(self, what: str) -> NoReturn:
         token = self.tokens[-1]
         found = "the end" if token.kind == "end" else shown(token.text)
-        raise InputError(f"{self.at(token)}: expected {what}, found {found}")
+        hint = "; decimals take a point" if token.text == "," else ""
+        raise InputError(f"{self.at(token)}: expected {what}, found {found}{hint}")
 
-    def equation(self) -> Poly:
-        poly = self.sum()
-        if self.accept("=", "=="):
-            poly = poly - self.sum()
+    def whole(self) -> Node:
+        node = self.logic()
         if self.tokens[-1].kind != "end":
             self.expected("an operator such as + or *")
-        return poly
+        return node
 
-    def sum(self) -> Poly:
+    def logic(self) -> Node:
+        groups = [[self.comparison()]]
+        while token := self.accept("&", "|"):
+            groups += [[]] * (token.text == "|")
+            groups[-1].append(self.comparison())
+        return _joined("Or", [_joined("And", group) for group in groups])
+
+    def comparison(self) -> Node:
+        """``a < b < c`` means both comparisons."""
+        left, found = self.sum(), []
+        while token := self.accept(*_RELATIONS):
+            right = self.sum()
+            found.append(syntax.operate(_RELATIONS[token.text], (left, right), self.at(token)))
+            left = right
+        return _joined("And", found) if found else left
+
+    def sum(self) -> Node:
         terms = [self.product()]
         while token := self.accept("+", "-"):
-            terms.append(self.product() if token.text == "+" else -self.product())
-        return balanced_sum(terms)
+            terms.append(self.product() if token.text == "+" else syntax.negative(self.product()))
+        return terms[0] if len(terms) == 1 else syntax.operate("+", terms, terms[0].place)
 
-    def product(self) -> Poly:
-        poly = self.signed()
+    def product(self) -> Node:
+        factors = [self.signed()]
         while token := self.accept("*", "/"):
-            combine = limits.product if token.text == "*" else limits.quotient
-            poly = combine(poly, self.signed(), self.at(token))
-        return poly
+            factors.append(self.signed())
+            if token.text == "/":
+                place = self.at(token)
+                factors[-1] = syntax.operate("/", (syntax.number(1, place), factors[-1]), place)
+        return factors[0] if len(factors) == 1 else syntax.operate("*", factors, factors[0].place)
 
-    def signed(self) -> Poly:
+    def signed(self) -> Node:
         self.depth += 1
         if self.depth > limits.MAX_NESTING:
             raise InputError(f"{self.at(self.tokens[-1])}: nested deeper than {limits.MAX_NESTING}")
-        if token := self.accept("+", "-"):
-            poly = self.signed() if token.text == "+" else -self.signed()
+        if token := self.accept("+", "-", "~"):
+            node = self.signed()
+            if token.text == "~":
+                node = syntax.connect("Not", [node], self.at(token))
+            elif token.text == "-":
+                node = syntax.negative(node)
         else:
-            poly = self.atom()
+            node = self.atom()
             if token := self.accept("^", "**"):
-                poly = limits.power(poly, self.signed(), self.at(token))
+                node = syntax.power(node, self.signed(), self.at(token))
         self.depth -= 1
-        return poly
+        return node
 
-    def atom(self) -> Poly:
+    def arguments(self) -> list[Node]:
+        found = [self.logic()]
+        while self.accept(","):
+            found.append(self.logic())
+        if not self.accept(")"):
+            self.expected("an operator or ')'")
+        return found
+
+    def atom(self) -> Node:
+        place = self.at(self.tokens[-1])
         if self.accept("("):
-            poly = self.sum()
-            if not self.accept(")"):
-                self.expected("an operator or ')'")
-            return poly
+            first, *others = self.arguments()
+            if len(others) > 1:
+                raise InputError(f"{place}: these parentheses hold more than two things")
+            return Node("pair", (first, *others), place) if others else first
         if self.tokens[-1].kind not in ("number", "name"):
             self.expected("a number, a variable or '('")
         token = self.tokens.pop()
         if token.kind == "number":
-            return self.ring.constant(read_decimal(token.text, self.at(token)))
-        if self.tokens[-1].text == "(":
-            raise InputError(
-                f"{self.at(token)}: {token.text}(...) is not a polynomial; for a product, write *"
-            )
-        if token.text in self.variables:
-            return self.variables[token.text]
-        if token.text in _CONSTANTS:
-            raise InputError(f"{self.at(token)}: {token.text} is not a finite rational number")
-        raise InputError(
-            f"{self.at(token)}: {token.text} is not among the variables {', '.join(self.variables)}"
+            return syntax.number(read_decimal(token.text, place), place)
+        name = _ALIASES.get(token.text, token.text)
+        if self.accept("("):
+            return syntax.call(name, self.arguments(), place)
+        if name in syntax.NAMED:
+            return syntax.irrational(syntax.NAMED[name], place)
+        if name in _NOT_FINITE:
+            raise InputError(f"{place}: {name} is not a finite number")
+        return (
+            Node(name, (), place)
+            if name in ("True", "False")
+            else Node("variable", (), place, token.text)
         )
 
 
-def balanced_sum(terms: list[Poly]) -> Poly:
-    """A sum by pairs, which keeps long sums from taking quadratic time."""
-    while len(terms) > 1:
-        terms = [sum(terms[k + 1 : k + 2], terms[k]) for k in range(0, len(terms), 2)]
-    return terms[0]
+def _joined(op: str, nodes: list[Node]) -> Node:
+    return nodes[0] if len(nodes) == 1 else syntax.connect(op, nodes, nodes[0].place)

@@ -186,6 +186,12 @@ class Patches:
         error = up(a.error + b.error + UNIT * (a.size + b.size))
         return a.like(a.coefficients + b.coefficients, error)
 
+    def __rsub__(self, whole: int) -> Patches:
+        """An integer minus the polynomials."""
+        return self.like(
+            whole - self.coefficients, up(self.error + UNIT * (abs(whole) + self.size))
+        )
+
     def __mul__(self, other: Patches) -> Patches:
         """Each coefficient is a convex combination of products of one coefficient from each.
 

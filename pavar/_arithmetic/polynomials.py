@@ -32,6 +32,20 @@ def total_degree(poly: Poly) -> int:
     return max(int(poly.total_degree()), 0)
 
 
+def lift(poly: Poly, extra: int = 1) -> Poly:
+    """The same polynomial in a ring with more variables, which come last."""
+    return poly.compose(*ring(arity(poly) + extra).gens()[:-extra]) if extra else poly
+
+
+def split_off(poly: Poly, extra: int) -> dict[Powers, Poly]:
+    """The coefficients, by monomial in the last variables, as polynomials in the others."""
+    n = arity(poly) - extra
+    groups: dict[Powers, dict[Powers, fmpq]] = {}
+    for powers, value in terms(poly):
+        groups.setdefault(powers[n:], {})[powers[:n]] = value
+    return {monomial: ring(n).from_dict(group) for monomial, group in groups.items()}
+
+
 def gradient(poly: Poly) -> list[Poly]:
     return [poly.derivative(axis) for axis in range(arity(poly))]
 
@@ -143,8 +157,10 @@ class Affine:
         ]
 
     def pull(self, poly: Poly) -> Poly:
-        """The polynomial ``u -> poly(self(u))``."""
-        return poly.compose(*self.polynomials())
+        """The polynomial ``u -> poly(self(u))``. Any further variables stay as they are, last."""
+        extra, n = arity(poly) - len(self.origin), len(self.matrix[0])
+        forms = (lift(form, extra) for form in self.polynomials())
+        return poly.compose(*forms, *ring(n + extra).gens()[n:])
 
     def image(self, box: Box) -> Box:
         """The smallest box around the image of a box."""

@@ -8,7 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 from flint import fmpq
 
-from pavar._algebra.sets import Constraint
+from pavar._algebra.fields import RATIONALS, Field
+from pavar._algebra.sets import Constraint, satisfies
 from pavar._arithmetic.bernstein import Factors
 from pavar._arithmetic.box_pairs import Corners, meeting_pairs
 from pavar._arithmetic.patches import Patches
@@ -16,8 +17,8 @@ from pavar._arithmetic.polynomials import Affine
 from pavar._arithmetic.rationals import Vector, outer_floats
 from pavar._arithmetic.rounding import Array, Balls
 
-# Two elements, and points whose affine hull is that of their intersection.
-Contact = tuple[int, int, list[Vector]]
+# Two elements, and points whose affine hull is that of their intersection if those are known.
+Contact = tuple[int, int, list[Vector] | None]
 
 
 class Geometry(ABC):
@@ -31,6 +32,8 @@ class Geometry(ABC):
     factors: Factors
     element_count: int
     cell_count: int
+    # The field of the constraints. Charts are always rational.
+    field: Field = RATIONALS
 
     def cells_of(self, elements: Array) -> Array:
         return elements
@@ -38,7 +41,17 @@ class Geometry(ABC):
     def cell_of(self, element: int) -> int:
         return int(self.cells_of(np.asarray(element)))
 
+    def elements_by_cell(self) -> list[list[int]]:
+        found: list[list[int]] = [[] for _ in range(self.cell_count)]
+        for element, cell in enumerate(self.cells_of(np.arange(self.element_count)).tolist()):
+            found[cell].append(element)
+        return found
+
     def is_bounded(self, elements: Array) -> Array:
+        return np.ones(len(elements), dtype=bool)
+
+    def is_whole(self, elements: Array) -> Array:
+        """Where an element holds the interior of its chart's image. It may be a smaller part."""
         return np.ones(len(elements), dtype=bool)
 
     @abstractmethod
@@ -65,16 +78,35 @@ class Geometry(ABC):
     def slopes(self, elements: Array, axis: int) -> dict[int, Balls]:
         """The derivatives of the reference coordinates by a coordinate x, where not always 0."""
 
-    @abstractmethod
     def contacts(self) -> Iterator[Contact]:
-        """Enough pairs of touching elements to link, around each point, all that hold it."""
+        """Enough pairs of elements to link, around each point, all that hold it."""
+        bounds = self.bounds(np.arange(self.element_count))
+        i, j = meeting_pairs(bounds, bounds)
+        return ((a, b, None) for a, b in zip(i[i < j].tolist(), j[i < j].tolist(), strict=True))
 
-    @abstractmethod
     def simplex(self, cell: int) -> list[Vector] | None:
-        """The vertices of a cell, as the user gave them, if it is a simplex."""
+        """The vertices of a cell, as the user gave them, if it is a simplex with rational ones."""
+        return None
 
-    @abstractmethod
-    def same_as(self, other: Geometry) -> bool: ...
+    def same_as(self, other: Geometry) -> bool:
+        return self is other
+
+    def parents_in(self, other: Geometry) -> Array | None:
+        """For each element, the one of another geometry that holds it, if that is known."""
+        return np.arange(self.element_count) if self.same_as(other) else None
+
+    def local_forms(self, elements: Array, coordinates: list[Patches]) -> list[Patches]:
+        """The elements' reference coordinates, given x as polynomials on some other elements."""
+        factors, zero = coordinates[0].factors, Balls.exact(np.zeros(len(elements)))
+        terms: list[list[Patches]] = [[] for _ in coordinates]
+        for axis, origin in enumerate(self.place(elements, [zero] * self.dimension)):
+            offset = coordinates[axis] + Patches.constant(factors, -origin)
+            for i, slope in self.slopes(elements, axis).items():
+                terms[i].append(offset * Patches.constant(factors, slope))
+        return [sum(parts[1:], parts[0]) for parts in terms]
+
+    def coordinates(self, elements: Array) -> list[Patches]:
+        return [self.coordinate(elements, axis) for axis in range(self.dimension)]
 
     def cover_from(self, start: int) -> Corners:
         """Boxes that cover the elements from this one on."""
@@ -91,8 +123,5 @@ class Geometry(ABC):
 
     def owners(self, point: Vector) -> list[int]:
         """The elements whose pieces are valid at the point, ascending."""
-        return [
-            element
-            for element in self.near(point)
-            if all(c.allows(c.poly(*point)) for c in self.constraints(element))
-        ]
+        exact = self.field.extend(self.field.algebraic_point(point))
+        return [e for e in self.near(point) if satisfies(exact, self.constraints(e))]

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 from math import prod
 
@@ -13,20 +13,24 @@ from flint import fmpq
 
 from pavar._algebra.sets import Constraint
 from pavar._arithmetic.box_pairs import Corners
-from pavar._arithmetic.patches import Patches
-from pavar._arithmetic.polynomials import Affine, ring
-from pavar._arithmetic.rationals import Box, ExactArray, Vector, object_array
-from pavar._arithmetic.rounding import Array, Balls
+from pavar._arithmetic.polynomials import ring
+from pavar._arithmetic.rationals import ExactArray, Vector, object_array
+from pavar._arithmetic.rounding import Array
+from pavar._cells.cuboids import Cuboids
 from pavar._cells.geometry import Contact, Geometry
 
 
 @dataclass(frozen=True)
 class Axis:
-    """Strictly increasing breaks. An endless side's last span goes on past its last break."""
+    """Strictly increasing breaks. An endless side's last span goes on past its last break.
+
+    If the user's breaks descend, spans own their upper ends and cells count from the top.
+    """
 
     breaks: ExactArray
     endless_below: bool = False
     endless_above: bool = False
+    descends: bool = False
 
     @staticmethod
     def through(points: Sequence[fmpq], endless_below: bool, endless_above: bool) -> Axis:
@@ -49,21 +53,21 @@ class Axis:
     def hi(self) -> fmpq | None:
         return None if self.endless_above else self.breaks.item(-1)
 
-    def ends(self, spans: Array) -> tuple[Balls, Balls]:
-        return self.breaks[spans].balls(), self.breaks[spans + 1].balls()
-
     def span_of(self, value: fmpq) -> int:
         """The span that owns a value, or the end span nearest to it."""
-        return bisect_right(range(1, len(self)), value, key=self.breaks.item)
-
-    def same_as(self, other: Axis) -> bool:
-        endless = (self.endless_below, self.endless_above)
-        return endless == (other.endless_below, other.endless_above) and self.breaks.same_as(
-            other.breaks
+        return (bisect_left if self.descends else bisect_right)(
+            range(1, len(self)), value, key=self.breaks.item
         )
 
+    def endless(self) -> Axis:
+        return replace(self, endless_below=True, endless_above=True)
 
-class Grid(Geometry):
+    def same_as(self, other: Axis) -> bool:
+        a, b = ((axis.endless_below, axis.endless_above, axis.descends) for axis in (self, other))
+        return a == b and self.breaks.same_as(other.breaks)
+
+
+class Grid(Cuboids):
     """Along each axis a span owns its lower end, and the last span both."""
 
     def __init__(self, axes: Sequence[Axis]) -> None:
@@ -78,9 +82,15 @@ class Grid(Geometry):
         index = (elements,) if self.dimension == 1 else np.unravel_index(elements, self.shape)
         return list(zip(self.axes, index, strict=True))
 
-    def box(self, element: int) -> Box:
-        spans = self.spans(np.asarray(element))
-        return tuple((axis.breaks.item(k), axis.breaks.item(k + 1)) for axis, k in spans)
+    def ends(self, elements: Array, axis: int) -> ExactArray:
+        line, k = self.spans(elements)[axis]
+        return line.breaks[np.array([k, k + 1])]
+
+    def cells_of(self, elements: Array) -> Array:
+        if not any(axis.descends for axis in self.axes):
+            return elements
+        index = [len(axis) - 1 - k if axis.descends else k for axis, k in self.spans(elements)]
+        return np.ravel_multi_index(index, self.shape)
 
     def is_bounded(self, elements: Array) -> Array:
         bounded = super().is_bounded(elements)
@@ -91,18 +101,17 @@ class Grid(Geometry):
                 bounded &= k < len(axis) - 1
         return bounded
 
-    def chart(self, element: int) -> Affine:
-        return Affine.onto_box(self.box(element))
-
     def constraints(self, element: int) -> list[Constraint]:
         found = []
         spans = self.spans(np.asarray(element))
         for x, (axis, k) in zip(ring(self.dimension).gens(), spans, strict=True):
-            is_last = bool(k == len(axis) - 1)
-            if k > 0 or not axis.endless_below:
-                found.append(Constraint(x - axis.breaks.item(k)))
+            is_first, is_last = bool(k == 0), bool(k == len(axis) - 1)
+            if not (is_first and axis.endless_below):
+                found.append(Constraint(x - axis.breaks.item(k), axis.descends and not is_first))
             if not (is_last and axis.endless_above):
-                found.append(Constraint(axis.breaks.item(k + 1) - x, strict=not is_last))
+                found.append(
+                    Constraint(axis.breaks.item(k + 1) - x, not (axis.descends or is_last))
+                )
         return found
 
     def bounds(self, elements: Array) -> Corners:
@@ -112,21 +121,6 @@ class Grid(Geometry):
             lows.append(np.where(axis.endless_below & (k == 0), -np.inf, lo))
             highs.append(np.where(axis.endless_above & (k == len(axis) - 1), np.inf, hi))
         return np.stack(lows, axis=1), np.stack(highs, axis=1)
-
-    def place(self, elements: Array, local: list[Balls]) -> list[Balls]:
-        ends = [axis.ends(k) for axis, k in self.spans(elements)]
-        return [lo + (hi - lo) * u for (lo, hi), u in zip(ends, local, strict=True)]
-
-    def coordinate(self, elements: Array, axis: int) -> Patches:
-        line, k = self.spans(elements)[axis]
-        degrees = tuple(int(i == axis) for i in range(self.dimension))
-        index = np.stack([k, k + 1]).reshape(*(d + 1 for d in degrees), len(k))
-        return Patches.from_balls(self.factors, degrees, line.breaks[index].balls())
-
-    def slopes(self, elements: Array, axis: int) -> dict[int, Balls]:
-        line, k = self.spans(elements)[axis]
-        lo, hi = line.ends(k)
-        return {axis: Balls.exact(np.ones(len(k))) / (hi - lo)}
 
     def contacts(self) -> Iterator[Contact]:
         for axis in range(self.dimension):
@@ -158,7 +152,7 @@ class Grid(Geometry):
         return self.bounds(np.array(firsts))[0], self.bounds(np.array(lasts))[1]
 
     def simplex(self, cell: int) -> list[Vector] | None:
-        if self.dimension > 1 or not self.is_bounded(np.array([cell]))[0]:
+        if self.dimension > 1 or self.axes[0].descends or not self.is_bounded(np.array([cell]))[0]:
             return None
         return [(end,) for end in self.box(cell)[0]]
 
@@ -175,4 +169,4 @@ class Grid(Geometry):
 
     def endless(self) -> Grid:
         """The same cells, with those at the edge going on for ever."""
-        return Grid([Axis(axis.breaks, True, True) for axis in self.axes])
+        return Grid([axis.endless() for axis in self.axes])

@@ -5,32 +5,40 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
+from typing import Any
 
 import numpy as np
-from flint import fmpq_mat
 
-from pavar._arithmetic.determinants import determinant, normal
-from pavar._arithmetic.rationals import ExactArray, Vector, object_array, sign
+from pavar._arithmetic.determinants import determinant, maximal_minors, normal
+from pavar._arithmetic.rationals import ExactArray, object_array, sign
 from pavar._cells.mesh import Mesh
 from pavar._errors import InputError
 
+# Coordinates are rationals, or other exact numbers that add, multiply, compare and hash.
+Vertex = tuple[Any, ...]
 
-def mesh_of(cells: Sequence[list[Vector]]) -> Mesh:
-    """The mesh of all the cells' simplices. A cell that is a simplex keeps its vertex order."""
-    numbers: dict[Vector, int] = {}
-    rows, owners = [], []
+
+def simplices_of(cells: Sequence[list[Vertex]]) -> list[tuple[int, Sequence[Vertex]]]:
+    """Each simplex with its cell. A cell that is a simplex keeps its vertex order."""
+    found = []
     for cell, vertices in enumerate(cells):
         try:
-            simplices = _triangulate(vertices)
+            found += [(cell, simplex) for simplex in _triangulate(vertices)]
         except InputError as error:
             raise InputError(f"cell {cell} {error}") from None
-        rows += [[numbers.setdefault(v, len(numbers)) for v in simplex] for simplex in simplices]
-        owners += [cell] * len(simplices)
+    return found
+
+
+def mesh_of(cells: Sequence[list[Vertex]]) -> Mesh:
+    """For rational vertices."""
+    numbers: dict[Vertex, int] = {}
+    simplices = simplices_of(cells)
+    rows = [[numbers.setdefault(v, len(numbers)) for v in simplex] for _, simplex in simplices]
     points = object_array((value for point in numbers for value in point), (len(numbers), -1))
-    return Mesh(ExactArray.of(points), np.array(rows), np.array(owners))
+    return Mesh(ExactArray.of(points), np.array(rows), np.array([cell for cell, _ in simplices]))
 
 
-def _triangulate(vertices: list[Vector]) -> Sequence[Sequence[Vector]]:
+def _triangulate(vertices: list[Vertex]) -> Sequence[Sequence[Vertex]]:
     n = len(vertices[0])
     # Drop repeats in a row, such as a first vertex given again to close the outline.
     vertices = [v for k, v in enumerate(vertices) if k == 0 or v != vertices[k - 1]]
@@ -44,29 +52,32 @@ def _triangulate(vertices: list[Vector]) -> Sequence[Sequence[Vector]]:
     return _clip_ears(vertices) if n == 2 else _place(base, vertices)
 
 
-def _side(*points: Vector) -> int:
-    first, *others = points
-    return sign(determinant([[b - a for a, b in zip(first, v, strict=True)] for v in others]))
+def _edges(points: Sequence[Vertex]) -> list[list[Any]]:
+    return [[b - a for a, b in zip(points[0], v, strict=True)] for v in points[1:]]
 
 
-def _independent(vertices: list[Vector]) -> list[Vector]:
+def _side(*points: Vertex) -> int:
+    return sign(determinant(_edges(points)))
+
+
+def _independent(vertices: Sequence[Vertex]) -> list[Vertex]:
     """A largest affinely independent subset."""
-    base: list[Vector] = []
-    for vertex in vertices:
-        if len(base) <= len(vertex) and fmpq_mat([[1, *v] for v in (*base, vertex)]).rank() > len(
-            base
+    base = [vertices[0]]
+    for vertex in vertices[1:]:
+        if len(base) <= len(vertex) and any(
+            map(sign, maximal_minors(_edges([*base, vertex])).values())
         ):
             base.append(vertex)
     return base
 
 
-def _segments_meet(a: Vector, b: Vector, c: Vector, d: Vector) -> bool:
+def _segments_meet(a: Vertex, b: Vertex, c: Vertex, d: Vertex) -> bool:
     if any(max(a[i], b[i]) < min(c[i], d[i]) or max(c[i], d[i]) < min(a[i], b[i]) for i in (0, 1)):
         return False
     return _side(a, b, c) * _side(a, b, d) <= 0 and _side(c, d, a) * _side(c, d, b) <= 0
 
 
-def _clip_ears(outline: list[Vector]) -> list[Sequence[Vector]]:
+def _clip_ears(outline: list[Vertex]) -> list[Sequence[Vertex]]:
     """Triangulate a simple polygon. It always has an ear (Meisters)."""
     count = len(outline)
     edges = list(zip(outline, [*outline[1:], outline[0]], strict=True))
@@ -92,11 +103,11 @@ def _clip_ears(outline: list[Vector]) -> list[Sequence[Vector]]:
     return [*triangles, left]
 
 
-def _place(base: list[Vector], vertices: list[Vector]) -> list[Sequence[Vector]]:
+def _place(base: list[Vertex], vertices: list[Vertex]) -> list[Sequence[Vertex]]:
     """Triangulate a convex hull: join each new vertex to the outer facets that it sees."""
-    simplices: list[Sequence[Vector]] = [base]
+    simplices: list[Sequence[Vertex]] = [base]
 
-    def outer_facets() -> list[tuple[Sequence[Vector], int]]:
+    def outer_facets() -> list[tuple[Sequence[Vertex], int]]:
         """Each facet of one simplex only, with the side on which that simplex lies."""
         facets = [((*s[:k], *s[k + 1 :]), s[k]) for s in simplices for k in range(len(s))]
         uses = Counter(frozenset(facet) for facet, _ in facets)
@@ -113,15 +124,11 @@ def _place(base: list[Vector], vertices: list[Vector]) -> list[Sequence[Vector]]
     return simplices
 
 
-def _is_on_hull(vertex: Vector, hull: list[tuple[Sequence[Vector], int]]) -> bool:
+def _is_on_hull(vertex: Vertex, hull: list[tuple[Sequence[Vertex], int]]) -> bool:
     """Whether the vertex is a corner of the hull or on one of its edges.
 
     An L-shaped prism has all its vertices on the hull, but some in the middle of a facet.
     """
     n = len(vertex)
-    normals = [
-        normal([[b - a for a, b in zip(facet[0], v, strict=True)] for v in facet[1:]], 1)
-        for facet, _ in hull
-        if _side(*facet, vertex) == 0
-    ]
-    return n == 1 or (bool(normals) and fmpq_mat(normals).rank() >= n - 1)
+    normals = [tuple(normal(_edges(facet), 1)) for facet, _ in hull if _side(*facet, vertex) == 0]
+    return n == 1 or len(_independent([tuple(v - v for v in vertex), *normals])) >= n

@@ -12,7 +12,7 @@ from pavar._arithmetic.rounding import Array
 from pavar._ladder.findings import Gaps, Zero
 from pavar._ladder.loci import Locus
 from pavar._rungs.boxes import Isolated, Ledger
-from pavar._rungs.problem import Problem, isolated_point
+from pavar._rungs.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -46,21 +46,21 @@ class _RowPoint(Point):
     """A root of rung 1. Its exact pieces are made only when a question needs them."""
 
     def __init__(self, problem: Problem, rows: Isolated, index: int) -> None:
-        self.dimension = problem.geometry.dimension
+        self.dimension = problem.geometry.dimension + problem.field.extra
         self._row = problem, rows, index
         self._made: Point | None = None
 
     def _point(self) -> Point:
         if self._made is None:
             problem, rows, k = self._row
-            element = int(rows.boxes.task[k])
-            self._made = isolated_point(
-                problem.polys(element), problem.geometry.chart(element), rows, k
-            )
+            self._made = problem.point(rows, k)
         return self._made
 
     def enclose(self, bits: int) -> Box:
         return self._point().enclose(bits)
+
+    def sign(self, poly: Poly) -> int:
+        return self._point().sign(poly)
 
     def vanishes(self, poly: Poly) -> bool:
         return self._point().vanishes(poly)

@@ -15,7 +15,8 @@ from pavar._errors import Undecided
 from pavar._ladder.findings import Findings, Gaps, Zero
 from pavar._rungs import balls, doubles
 from pavar._rungs.boxes import Boxes, Isolated
-from pavar._rungs.problem import Problem, Proof, isolated_point, small_box
+from pavar._rungs.infinity import bounding_spots
+from pavar._rungs.problem import Problem, Proof, small_box
 
 
 def descend(problem: Problem, findings: Findings) -> None:
@@ -54,7 +55,9 @@ def _in_spots(box: Box, spots: Sequence[Box]) -> bool:
 def _rounds(problem: Problem) -> int:
     """How often to magnify. It is wasted on a multiple zero, so it must cost less than algebra."""
     n = problem.geometry.dimension
-    return min(problem.bezout // (16 if n <= 2 else 8), 24) if len(problem.equations) == n else 0
+    if len(problem.equations) != n:
+        return 0
+    return 24 if problem.field.transcendentals else min(problem.bezout // (16 if n <= 2 else 8), 24)
 
 
 def _troubled(
@@ -82,10 +85,13 @@ def _settle(
     chart = geometry.chart(element)
     try:
         polys = problem.polys(element)
-        if spots is not None and magnify and not any(poly.is_zero() for poly in polys):
+        if spots is None and _rounds(problem):
+            spots = bounding_spots(problem, element, polys)
+            magnify = True
+        if spots is not None and magnify:
             findings.reached["balls"] += 1
             points, left = balls.magnify(
-                polys, chart, spots, _rounds(problem), problem.bezout, findings.ledger
+                problem, polys, chart, spots, _rounds(problem), findings.ledger
             )
             _report(problem, element, [(p, 1) for p in points], problem.numeric_proof, findings)
             if not left:
@@ -93,7 +99,9 @@ def _settle(
             spots = left
         findings.reached["exact"] += 1
         windows = None if spots is None else [chart.image(spot) for spot in spots]
-        solution = solve_exactly(polys, problem.region(element), geometry.inside(element), windows)
+        solution = solve_exactly(
+            polys, problem.region(element), geometry.inside(element), windows, problem.field
+        )
         found = [
             (point, multiplicity)
             for point, multiplicity in solution.points
@@ -114,9 +122,7 @@ def _place_on_borders(problem: Problem, roots: Isolated, findings: Findings) -> 
     for k, element in enumerate(roots.boxes.task.tolist()):
         try:
             check_time()
-            point = isolated_point(
-                problem.polys(element), problem.geometry.chart(element), roots, k
-            )
+            point = problem.point(roots, k)
             _report(problem, element, [(point, 1)], problem.numeric_proof, findings)
         except Undecided as reason:
             findings.give_up(element, problem.geometry.bounds(np.array([element])), reason)
@@ -130,7 +136,7 @@ def _report(
     findings: Findings,
 ) -> None:
     """Record the zeros that lie in the closed element and satisfy the problem's constraints."""
-    own = problem.geometry.constraints(element)
+    own = problem.borders(element)
     cell = problem.geometry.cell_of(element)
     for point, multiplicity in points:
         if satisfies_closed(point, own) and satisfies(point, problem.constraints):

@@ -102,7 +102,7 @@ class _Merge:
             cell = self.geometry.cell_of(element)
             if (
                 cell not in zero.multiplicities
-                and satisfies_closed(zero.point, self.geometry.constraints(element))
+                and satisfies_closed(zero.point, self.problem.borders(element))
                 and not any(map(zero.point.sign, self.problem.polys(element)))
             ):
                 zero.multiplicities[cell] = None
@@ -159,7 +159,9 @@ class _Merge:
                 check_time()
                 frame = self.geometry.chart(zero.element).matrix
                 width = min(fmpq(1), *(max(map(abs, row)) for row in frame)) / 2**60
-                _shrink(zero, _tight(zero.point, bits_for(min(width, self.tol or width))))
+                box = _tight(zero.point, bits_for(min(width, self.tol or width)))
+                zero.box = zero.box or box[: self.geometry.dimension]
+                _shrink(zero, box)
                 boxed.append(zero)
             except Undecided as reason:
                 self._give_up(zero, reason)
@@ -186,7 +188,9 @@ class _Merge:
         for _, part in sorted(parts, key=lambda pair: pair[0] != zero.element):
             try:
                 check_time()
-                box = part.clearance(zero.point)
+                # Parts know nothing of transcendental constants.
+                is_plain = not self.problem.field.transcendentals
+                box = part.clearance(zero.point if is_plain else zero.point.algebraic())
             except Undecided as reason:
                 undecided = reason
                 continue
@@ -234,7 +238,8 @@ def _are_equal(a: Zero, b: Zero) -> bool:
 
 
 def _shrink(zero: Zero, box: Box) -> None:
-    zero.box = box_intersection(zero.box, box) if zero.box else box
+    """A point's box has further sides for the generators of the field, which are left out."""
+    zero.box = box_intersection(zero.box, box[: len(zero.box)])
 
 
 def _tight(point: Point, bits: int) -> Box:

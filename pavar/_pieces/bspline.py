@@ -46,8 +46,8 @@ class BSplinePieces(Pieces):
         self, knots: Sequence[ExactArray], controls: ExactArray, degrees: Sequence[int]
     ) -> None:
         self.degrees = tuple(degrees)
-        self._knots = list(knots)
-        self._controls = controls
+        self.knots = list(knots)
+        self.controls = controls
         # Per axis and span of positive length, the index of the first control that acts on it.
         self._firsts = []
         axes, smoothness = [], []
@@ -68,8 +68,8 @@ class BSplinePieces(Pieces):
         for axis, (_, spans) in enumerate(self.geometry.spans(elements)):
             first, k = self._firsts[axis][spans], self.degrees[axis]
             index.append(first + np.arange(k + 1).reshape(-1, *(1,) * (rank - axis)))
-            knots.append(self._knots[axis][first + np.arange(1, 2 * k + 1)[:, None]])
-        return self._controls[tuple(index)], knots
+            knots.append(self.knots[axis][first + np.arange(1, 2 * k + 1)[:, None]])
+        return self.controls[tuple(index)], knots
 
     def enclose(self, elements: Array) -> Patches:
         """The error bound, with e the error so far and M a bound of the true controls.

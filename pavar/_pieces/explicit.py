@@ -9,12 +9,14 @@ from functools import reduce
 import numpy as np
 from flint import fmpq
 
-from pavar._arithmetic.bernstein import coefficients_of, degrees_of, polynomial_of
+from pavar._algebra.fields import Field
+from pavar._arithmetic.bernstein import Degrees, coefficients_of, degrees_of, polynomial_of
 from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.polynomials import Poly, Powers, terms
-from pavar._arithmetic.rationals import ExactArray, object_array
-from pavar._arithmetic.rounding import Array
+from pavar._arithmetic.rationals import ExactArray, float_above, object_array, to_float
+from pavar._arithmetic.rounding import UNIT, Array, Balls, up
 from pavar._cells.geometry import Geometry
+from pavar._errors import InputError
 from pavar._pieces.base import Pieces
 
 
@@ -31,13 +33,17 @@ class PolynomialPieces(Pieces):
         return self._polys[self.geometry.cell_of(element)]
 
     def enclose(self, elements: Array) -> Patches:
-        """Convert exactly, then round once."""
-        geometry, factors = self.geometry, self.geometry.factors
-        local = (geometry.chart(e).pull(self.exact(e)) for e in elements.tolist())
-        arrays = [coefficients_of(poly, factors, self.degrees) for poly in local]
-        return Patches.from_balls(
-            factors, self.degrees, ExactArray.of(np.stack(arrays, -1)).balls()
-        )
+        return self.converted(self.geometry, elements, elements, self.degrees)
+
+    def converted(
+        self, geometry: Geometry, elements: Array, own: Array, degrees: Degrees
+    ) -> Patches:
+        """Our pieces `own` on the elements of any geometry: converted exactly, rounded once."""
+        pairs = zip(elements.tolist(), own.tolist(), strict=True)
+        local = (geometry.chart(e).pull(self.exact(k)) for e, k in pairs)
+        arrays = [coefficients_of(poly, geometry.factors, degrees) for poly in local]
+        rounded = ExactArray.of(np.stack(arrays, -1)).balls()
+        return Patches.from_balls(geometry.factors, degrees, rounded)
 
 
 class OnePolynomial(PolynomialPieces):
@@ -57,7 +63,7 @@ class OnePolynomial(PolynomialPieces):
         if len(elements) <= 8 and not self.poly.is_constant():
             return super().enclose(elements)
         geometry = self.geometry
-        coordinates = [geometry.coordinate(elements, i) for i in range(geometry.dimension)]
+        coordinates = geometry.coordinates(elements)
 
         def horner(part: list[tuple[Powers, fmpq]], axis: int) -> Patches:
             if not part or axis == len(coordinates):
@@ -71,18 +77,39 @@ class OnePolynomial(PolynomialPieces):
         return horner(terms(self.poly), 0)
 
 
+class Scalar(Pieces):
+    """An irrational constant: a polynomial over a field that does not depend on x."""
+
+    known_smoothness = math.inf
+
+    def __init__(self, geometry: Geometry, poly: Poly, field: Field) -> None:
+        self.geometry, self.poly, self.field = geometry, poly, field
+        self.degrees = (0,) * len(geometry.factors)
+
+    def exact(self, element: int) -> Poly:
+        raise InputError("this needs a spline with rational coefficients")
+
+    def enclose(self, elements: Array) -> Patches:
+        lo, hi = self.field.interval(self.poly, 256)
+        # The constant is within hi - lo of lo, which is rounded once.
+        near = np.full(len(elements), to_float(lo))
+        return Patches.constant(
+            self.geometry.factors, Balls(near, up(float_above(hi - lo) + UNIT * abs(near)))
+        )
+
+
 class BernsteinPieces(Pieces):
     """A row of Bernstein coefficients per simplex."""
 
     def __init__(self, geometry: Geometry, rows: ExactArray, degree: int) -> None:
         self.geometry = geometry
         self.degrees = (degree,)
-        self._rows = rows
+        self.rows = rows
 
     def enclose(self, elements: Array) -> Patches:
-        columns = self._rows[elements[None, :], np.arange(self._rows.shape[1])[:, None]]
+        columns = self.rows[elements[None, :], np.arange(self.rows.shape[1])[:, None]]
         return Patches.from_balls(self.geometry.factors, self.degrees, columns.balls())
 
     def exact(self, element: int) -> Poly:
-        local = polynomial_of(self._rows[element].exact(), self.geometry.factors, self.degrees)
+        local = polynomial_of(self.rows[element].exact(), self.geometry.factors, self.degrees)
         return self.geometry.chart(element).inverse().pull(local)

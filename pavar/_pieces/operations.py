@@ -52,6 +52,13 @@ def fold(
     return values[top]
 
 
+def leaves(top: Pieces) -> list[Pieces]:
+    """The operands that are not operations, each once."""
+    found: list[Pieces] = []
+    fold(top, found.append, lambda operation, operands: None)
+    return found
+
+
 class Operation(Pieces):
     """Pieces that are computed, element by element, from others on the same geometry."""
 

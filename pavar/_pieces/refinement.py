@@ -1,4 +1,4 @@
-"""Bring pieces on different grids onto one."""
+"""Bring pieces on different geometries onto one."""
 
 from __future__ import annotations
 
@@ -7,119 +7,81 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pavar._arithmetic.patches import Patches
-from pavar._arithmetic.polynomials import Poly
 from pavar._arithmetic.rationals import ExactArray
-from pavar._arithmetic.rounding import Array, Balls
+from pavar._arithmetic.rounding import Array
 from pavar._cells.geometry import Geometry
 from pavar._cells.grid import Axis, Grid
-from pavar._errors import InputError
+from pavar._cells.overlay import Overlay
 from pavar._pieces.base import Pieces
-from pavar._pieces.explicit import OnePolynomial
-from pavar._pieces.operations import fold
+from pavar._pieces.moved import moved
 from pavar._pieces.smoothness import smoothness
 
 
-def on_common_geometry(operands: Sequence[tuple[Geometry, Pieces]]) -> list[Pieces]:
-    """The same functions, on one geometry that covers the region where all are defined.
+def on_common_geometry(operands: Sequence[Pieces]) -> list[Pieces]:
+    """The same functions, on one geometry that covers the region where all are defined."""
+    done = [operands[0]]
+    for pieces in operands[1:]:
+        ours, theirs = done[0].geometry, pieces.geometry
+        if ours.same_as(theirs):
+            done.append(pieces)
+        elif (parents := ours.parents_in(theirs)) is not None:
+            done.append(moved(pieces, ours, parents))
+        elif (parents := theirs.parents_in(ours)) is not None:
+            done = [*(moved(earlier, theirs, parents) for earlier in done), pieces]
+        else:
+            done = _on_common_grid([*done, pieces]) or _on_overlay(done, pieces)
+    return done
 
-    Each comes with the geometry on which it counts as defined: its own, or the endless one.
-    """
-    first = operands[0][0]
-    if all(first.same_as(geometry) for geometry, _ in operands):
-        return [p if p.geometry.same_as(first) else _moved(p, first) for _, p in operands]
-    grids = [geometry for geometry, _ in operands if isinstance(geometry, Grid)]
-    if len(grids) < len(operands):
-        raise InputError("the splines lie on different partitions, and only grids can be combined")
-    common = Grid([_common_axis(axes) for axes in zip(*(grid.axes for grid in grids), strict=True)])
-    return [_moved(pieces, common) for _, pieces in operands]
+
+def _on_overlay(done: list[Pieces], pieces: Pieces) -> list[Pieces]:
+    """The charts come from the geometry whose elements are bounded, or else the smaller."""
+
+    def fineness(geometry: Geometry) -> tuple[float, int]:
+        count = geometry.element_count
+        return geometry.is_bounded(np.arange(count)).mean(), count
+
+    overlay = Overlay(*sorted([done[0].geometry, pieces.geometry], key=fineness, reverse=True))
+    return [
+        moved(p, overlay, overlay.hosts if p.geometry.same_as(overlay.first) else overlay.guests)
+        for p in (*done, pieces)
+    ]
 
 
-def _common_axis(axes: Sequence[Axis]) -> Axis:
+def _on_common_grid(operands: list[Pieces]) -> list[Pieces] | None:
+    """None unless the operands lie on grids, and one grid can give each point its owners."""
+    grids = [p.geometry for p in operands if isinstance(p.geometry, Grid)]
+    if len(grids) < len(operands) or any(axis.descends for grid in grids for axis in grid.axes):
+        return None
+    axes = [_common_axis(lines) for lines in zip(*(grid.axes for grid in grids), strict=True)]
+    common = [axis for axis in axes if axis is not None]
+    if len(common) < len(axes):
+        return None
+    grid, found = Grid(common), []
+    for pieces, old in zip(operands, grids, strict=True):
+        spans = list(map(_parent_spans, old.axes, grid.axes))
+        if _jumps_at_the_end(pieces, old, grid, spans):
+            return None
+        found.append(moved(pieces, grid, np.ravel_multi_index(np.ix_(*spans), old.shape).ravel()))
+    return found
+
+
+def _common_axis(axes: Sequence[Axis]) -> Axis | None:
     lo = max((axis.lo for axis in axes if axis.lo is not None), default=None)
     hi = min((axis.hi for axis in axes if axis.hi is not None), default=None)
     if lo is not None and hi is not None and lo >= hi:
-        raise InputError("the splines have no interval in common on which they are all defined")
+        return None
     # The outer break of an endless side only scales a chart: no piece changes there.
-    breaks = _sorted_union(
-        [axis.breaks[int(axis.endless_below) : len(axis) + 1 - axis.endless_above] for axis in axes]
-    )
+    lines = [a.breaks[int(a.endless_below) : len(a) + 1 - a.endless_above] for a in axes]
+    if all(line.rationals is None for line in lines):
+        breaks = ExactArray(np.unique(np.concatenate([line.doubles for line in lines])))
+    else:
+        breaks = ExactArray.of(np.unique(np.concatenate([line.exact() for line in lines])))
     places = range(len(breaks))
     start = 0 if lo is None else bisect_left(places, lo, key=breaks.item)
     stop = len(breaks) if hi is None else bisect_right(places, hi, key=breaks.item)
-    kept = breaks[start:stop]
     if lo is not None and hi is not None:
-        return Axis(kept)
-    return Axis.through(kept.exact().tolist(), lo is None, hi is None)
-
-
-def _sorted_union(arrays: Sequence[ExactArray]) -> ExactArray:
-    if all(array.rationals is None for array in arrays):
-        return ExactArray(np.unique(np.concatenate([array.doubles for array in arrays])))
-    return ExactArray.of(np.unique(np.concatenate([array.exact() for array in arrays])))
-
-
-def _moved(source: Pieces, grid: Geometry) -> Pieces:
-    """The same function on a grid that has at least its breaks within the grid's range."""
-    old = source.geometry
-    assert isinstance(old, Grid)
-    assert isinstance(grid, Grid)
-    parents = list(map(_parent_spans, old.axes, grid.axes))
-    for axis, (before, after) in enumerate(zip(old.axes, grid.axes, strict=True)):
-        # The last span owns its upper end. There the source may already use its next piece.
-        span = 0 if after.hi is None else before.span_of(after.hi)
-        if span > parents[axis][-1] and source.known_smoothness < 0:
-            spans = [
-                range(line[0], max(line[-1], 0 if new.hi is None else was.span_of(new.hi)) + 1)
-                for line, was, new in zip(parents, old.axes, grid.axes, strict=True)
-            ]
-            spans[axis] = range(span, span + 1)
-            if smoothness(source, old.contacts_below(axis, spans)) < 0:
-                raise InputError(
-                    f"one spline jumps at {after.hi}, just where another ends; "
-                    "give both the same range of knots"
-                )
-
-    def leaf(pieces: Pieces) -> Pieces:
-        if isinstance(pieces, OnePolynomial):
-            return OnePolynomial(grid, pieces.poly)
-        return Moved(pieces.source if isinstance(pieces, Moved) else pieces, grid)
-
-    return fold(source, leaf, lambda operation, operands: operation.with_operands(operands))
-
-
-class Moved(Pieces):
-    """Pieces on a grid, seen on a finer one."""
-
-    geometry: Grid
-
-    def __init__(self, source: Pieces, grid: Grid) -> None:
-        assert isinstance(source.geometry, Grid)
-        self.geometry, self._old = grid, source.geometry
-        self.degrees = source.degrees
-        self.known_smoothness = source.known_smoothness
-        self.source = source
-        self._parents = list(map(_parent_spans, self._old.axes, grid.axes))
-
-    def _parent(self, elements: Array) -> Array:
-        spans = self.geometry.spans(elements)
-        index = [parents[k] for parents, (_, k) in zip(self._parents, spans, strict=True)]
-        return np.ravel_multi_index(index, self._old.shape)
-
-    def exact(self, element: int) -> Poly:
-        return self.source.exact(int(self._parent(np.asarray(element))))
-
-    def enclose(self, elements: Array) -> Patches:
-        parents = self._parent(elements)
-        patches = self.source.enclose(parents)
-        pairs = zip(self._old.spans(parents), self.geometry.spans(elements), strict=True)
-        for axis, ((old, i), (new, j)) in enumerate(pairs):
-            if not old.breaks.same_as(new.breaks):
-                lo, hi = old.ends(i)
-                patches = _restricted(
-                    patches, axis, *((end - lo) / (hi - lo) for end in new.ends(j))
-                )
-        return patches
+        return Axis(breaks[start:stop])
+    return Axis.through(breaks[start:stop].exact().tolist(), lo is None, hi is None)
 
 
 def _parent_spans(old: Axis, new: Axis) -> Array:
@@ -130,17 +92,16 @@ def _parent_spans(old: Axis, new: Axis) -> Array:
     return np.searchsorted(inner.exact(), starts.exact(), side="right")
 
 
-def _restricted(patches: Patches, axis: int, a: Balls, b: Balls) -> Patches:
-    """The coefficients on [a, b]: the blossom at a and b, by de Casteljau steps in balls."""
-    values = np.moveaxis(patches.coefficients, axis, 0)
-    level = Balls(values, np.broadcast_to(patches.error, values.shape))
-    one = Balls.exact(np.ones(1))
-    found = []
-    while len(level.mid):
-        value = level
-        while len(value.mid) > 1:
-            value = (one - a) * value[:-1] + a * value[1:]
-        found.append(value[0])
-        level = (one - b) * level[:-1] + b * level[1:]
-    balls = Balls(np.stack([v.mid for v in found], axis), np.stack([v.rad for v in found], axis))
-    return Patches.from_balls(patches.factors, patches.degrees, balls)
+def _jumps_at_the_end(pieces: Pieces, old: Grid, new: Grid, spans: list[Array]) -> bool:
+    """The last new span owns its upper end, where the pieces may already use their next span."""
+    owners = [
+        int(line[-1]) if after.hi is None else before.span_of(after.hi)
+        for line, before, after in zip(spans, old.axes, new.axes, strict=True)
+    ]
+    for axis, owner in enumerate(owners):
+        if owner > spans[axis][-1] and pieces.known_smoothness < 0:
+            block = [range(line[0], last + 1) for line, last in zip(spans, owners, strict=True)]
+            block[axis] = range(owner, owner + 1)
+            if smoothness(pieces, old.contacts_below(axis, block)) < 0:
+                return True
+    return False

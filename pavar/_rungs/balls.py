@@ -8,15 +8,18 @@ they leave open is magnified again.
 
 from __future__ import annotations
 
+from math import prod
+
 import numpy as np
 from flint import arb, arb_mat, fmpq
 
+from pavar._algebra.fields import Field
 from pavar._algebra.points import Point
-from pavar._arithmetic.arbs import midpoint, precision
-from pavar._arithmetic.bernstein import along, degrees_of, monomial_array, monomials_on_interval
+from pavar._arithmetic.arbs import midpoint, precision, to_ball
+from pavar._arithmetic.bernstein import along, monomial_array, monomials_on_interval
 from pavar._arithmetic.box_pairs import hulls
-from pavar._arithmetic.patches import Patches
-from pavar._arithmetic.polynomials import Affine, Poly
+from pavar._arithmetic.patches import Patches, fits
+from pavar._arithmetic.polynomials import Affine, Poly, split_off
 from pavar._arithmetic.rationals import (
     Box,
     ExactArray,
@@ -29,7 +32,7 @@ from pavar._arithmetic.rationals import (
 )
 from pavar._arithmetic.rounding import quiet, up
 from pavar._rungs.boxes import Boxes, Ledger
-from pavar._rungs.problem import isolated_point, small_box
+from pavar._rungs.problem import Problem, isolated_point, small_box
 from pavar._rungs.search import search
 
 
@@ -46,7 +49,12 @@ def spots(boxes: Boxes) -> list[Box]:
 
 @quiet
 def magnify(
-    polys: list[Poly], chart: Affine, pending: list[Box], rounds: int, bezout: int, ledger: Ledger
+    problem: Problem,
+    polys: list[Poly],
+    chart: Affine,
+    pending: list[Box],
+    rounds: int,
+    ledger: Ledger,
 ) -> tuple[list[Point], list[Box]]:
     """Simple zeros in boxes of the chart's coordinates, and boxes that hold all the others."""
     n = len(polys)
@@ -56,11 +64,11 @@ def magnify(
     for _ in range(rounds):
         boxes, pending = pending, []
         for box in boxes:
-            system = _expand(local, box)
+            system = expand(local, box, problem.field)
             if system is None:
                 left.append(box)
                 continue
-            outcome = search(system, Boxes.cubes(np.zeros(1, dtype=np.intp), n), ledger, bezout)
+            outcome = search(system, Boxes.cubes(np.zeros(1, dtype=np.intp), n), ledger, problem)
             smaller = spots(outcome.stuck)
             if len(outcome.crowded) or any(
                 all(hi - lo > fmpq(3, 4) for lo, hi in s) for s in smaller
@@ -70,22 +78,35 @@ def magnify(
             frame = Affine.onto_box(box)
             pending += map(frame.image, smaller)
             points += [
-                isolated_point(polys, chart.after(frame), outcome.roots, k)
+                isolated_point(polys, chart.after(frame), outcome.roots, k, problem.field)
                 for k in range(len(outcome.roots))
                 if not any(box_within(small_box(outcome.roots, k), spot) for spot in smaller)
             ]
     return points, left + pending
 
 
-def _expand(polys: list[Poly], box: Box) -> Patches | None:
+def expand(polys: list[Poly], box: Box, field: Field) -> Patches | None:
     """An equivalent system on the box, accurate to doubles; None if no precision gives one."""
-    factors = (1,) * len(polys)
-    degrees = tuple(max(1, *d) for d in zip(*(degrees_of(p, factors) for p in polys), strict=True))
-    monomials = np.stack([monomial_array(poly, factors, degrees) for poly in polys], axis=-1)
+    factors = (1,) * len(box)
+    degrees = tuple(max(1, *(int(p.degrees()[i]) for p in polys)) for i in range(len(box)))
+    if any(poly.is_zero() for poly in polys) or not fits(factors, degrees):
+        return None
+    # Per equation: its monomials in the field's generators, and the array that goes with each.
+    parts = [
+        [
+            (powers, monomial_array(part, factors, degrees))
+            for powers, part in split_off(poly, field.extra).items()
+        ]
+        for poly in polys
+    ]
     bits = 128 + 2 * max(0, *(-magnitude(hi - lo) for lo, hi in box))
     for _ in range(4):
         with precision(bits):
-            array = monomials
+            constants = list(map(to_ball, field.enclose(bits)))
+            sums = [
+                sum(a * prod(map(pow, constants, powers)) for powers, a in part) for part in parts
+            ]
+            array = np.stack(sums, axis=-1)
             for axis, ((lo, hi), degree) in enumerate(zip(box, degrees, strict=True)):
                 array = along(array, axis, monomials_on_interval(degree, arb(lo), arb(hi), arb_mat))
             rows = _eliminated(array.reshape(-1, len(polys)).T.tolist())

@@ -12,9 +12,9 @@ from flint import fmpq
 from pavar._arithmetic.patches import Patches, fits
 from pavar._arithmetic.rationals import to_float
 from pavar._arithmetic.rounding import Array, Balls, quiet
-from pavar._pieces.explicit import OnePolynomial
+from pavar._pieces.irrational import from_polynomials
 from pavar._rungs.boxes import Boxes, Isolated, Ledger, Verdict
-from pavar._rungs.problem import Problem
+from pavar._rungs.problem import Problem, Proof
 from pavar._rungs.search import Outcome, search
 
 _CHUNK_SIZE = 1 << 16
@@ -61,8 +61,8 @@ def solve_chunk(problem: Problem, elements: Array, ledger: Ledger) -> Batch:
         return Batch(Outcome(Isolated.join([], n), nothing, nothing), np.zeros(0, bool), skipped)
 
     stacked = Patches.stack([patches.elevated(degrees) for patches in system])
-    if n == 1:
-        outcome = search(stacked, Boxes.cubes(elements, 1), ledger, problem.bezout)
+    if problem.numeric_proof is Proof.DESCARTES:
+        outcome = search(stacked, Boxes.cubes(elements, 1), ledger, problem)
         inside = np.ones(len(outcome.roots), dtype=bool)
     else:
         is_simplex = len(geometry.factors) == 1
@@ -71,7 +71,7 @@ def solve_chunk(problem: Problem, elements: Array, ledger: Ledger) -> Batch:
             stacked.on_cube(*_START),
             boxes,
             ledger,
-            problem.bezout,
+            problem,
             lambda b: _misses(b, is_simplex),
         )
         signs = np.array([margin.signs() for margin in _margins(outcome.roots.balls(), is_simplex)])
@@ -84,9 +84,9 @@ def solve_chunk(problem: Problem, elements: Array, ledger: Ledger) -> Batch:
 def _within_constraints(problem: Problem, elements: Array, ledger: Ledger) -> tuple[Array, Array]:
     """The elements that may meet the constraints, and those of them that a border may cut."""
     geometry = problem.geometry
-    cut = np.zeros(len(elements), dtype=bool)
+    cut = ~geometry.is_whole(elements)
     for constraint in problem.constraints:
-        pieces = OnePolynomial(geometry, constraint.poly)
+        pieces = from_polynomials(geometry, [constraint.poly], problem.field)
         if not len(elements) or not fits(geometry.factors, pieces.degrees):
             cut[:] = True
             continue

@@ -7,6 +7,7 @@ from enum import Enum
 from functools import cached_property
 from math import prod
 
+from pavar._algebra.fields import RATIONALS, Field
 from pavar._algebra.points import AlgebraicPoint, Point
 from pavar._algebra.real_roots import RealRoot, factors
 from pavar._algebra.sets import Constraint
@@ -15,6 +16,7 @@ from pavar._arithmetic.polynomials import Affine, Poly, univariate
 from pavar._arithmetic.rationals import Box, box_from_floats, from_float
 from pavar._cells.geometry import Geometry
 from pavar._pieces.base import Pieces
+from pavar._pieces.irrational import exact_over
 from pavar._rungs.boxes import Isolated
 
 
@@ -31,17 +33,32 @@ class Proof(Enum):
 
 @dataclass(frozen=True)
 class Problem:
-    """Equations on one geometry, and constraints that hold on top of the elements' own."""
+    """Equations on one geometry, and constraints that hold on top of the elements' own.
+
+    The constraints, and all exact polynomials that the methods return, are over the `field`.
+    """
 
     geometry: Geometry
     equations: list[Pieces]
     constraints: list[Constraint]
+    field: Field = RATIONALS
 
     def polys(self, element: int) -> list[Poly]:
-        return [pieces.exact(element) for pieces in self.equations]
+        return [exact_over(self.field, pieces, element) for pieces in self.equations]
+
+    def borders(self, element: int) -> list[Constraint]:
+        """The element's own constraints."""
+        return self.field.embed_all(self.geometry.constraints(element), self.geometry.field)
 
     def region(self, element: int) -> list[Constraint]:
-        return [*self.geometry.constraints(element), *self.constraints]
+        return [*self.borders(element), *self.constraints]
+
+    def point(self, roots: Isolated, k: int) -> Point:
+        """One root of a search whose tasks are elements, as an exact point."""
+        element = int(roots.boxes.task[k])
+        return isolated_point(
+            self.polys(element), self.geometry.chart(element), roots, k, self.field
+        )
 
     @cached_property
     def bezout(self) -> int:
@@ -51,7 +68,9 @@ class Problem:
 
     @property
     def numeric_proof(self) -> Proof:
-        return Proof.DESCARTES if self.geometry.dimension == 1 else Proof.KRAWCZYK
+        """With irrational coefficients Newton's method refines a root, so it needs Krawczyk."""
+        is_plain = self.geometry.dimension == 1 and not self.field.extra
+        return Proof.DESCARTES if is_plain else Proof.KRAWCZYK
 
 
 def small_box(roots: Isolated, k: int) -> Box:
@@ -68,10 +87,12 @@ def _search_box(roots: Isolated, k: int) -> Box:
     return box_from_floats(lo, lo + roots.boxes.width[:, k])
 
 
-def isolated_point(polys: list[Poly], chart: Affine, roots: Isolated, k: int) -> Point:
+def isolated_point(
+    polys: list[Poly], chart: Affine, roots: Isolated, k: int, field: Field
+) -> Point:
     """One root of a search as an exact point. The chart maps the search's coordinates to x."""
-    if len(polys) > 1:
-        return SimplePoint(polys, chart, _search_box(roots, k), small_box(roots, k))
+    if len(polys) > 1 or field.extra:
+        return SimplePoint(polys, chart, _search_box(roots, k), small_box(roots, k), field)
     # The piece has one root in the bracket, which is simple, so just one factor changes sign.
     ((lo, hi),) = chart.image(small_box(roots, k))
     poly = next(f for f, _ in factors(univariate(polys[0])) if f(lo) * f(hi) < 0)

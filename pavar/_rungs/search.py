@@ -13,6 +13,7 @@ from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.rounding import Array
 from pavar._rungs import descartes, krawczyk
 from pavar._rungs.boxes import Boxes, Isolated, Ledger, Verdict
+from pavar._rungs.problem import Problem, Proof
 
 # Halvings per axis. Boxes start with ends of under 20 bits, so all ends stay exact.
 _DEPTH = 28
@@ -39,14 +40,11 @@ def search(
     system: Patches,
     boxes: Boxes,
     ledger: Ledger,
-    bezout: int,
+    problem: Problem,
     is_outside: Callable[[Boxes], Array] | None = None,
 ) -> Outcome:
-    """Search the boxes, on which `system` holds tensor patches with axes (equation, box).
-
-    `bezout` bounds the number of isolated zeros per task, and so sets its budget of boxes.
-    """
-    return _Search(system, ledger, bezout, is_outside).run(system.normalized(), boxes)
+    """Search the boxes, on which `system` holds tensor patches with axes (equation, box)."""
+    return _Search(system, ledger, problem, is_outside).run(system.normalized(), boxes)
 
 
 class _Search:
@@ -54,15 +52,16 @@ class _Search:
         self,
         system: Patches,
         ledger: Ledger,
-        bezout: int,
+        problem: Problem,
         is_outside: Callable[[Boxes], Array] | None,
     ) -> None:
         self.n = n = len(system.degrees)
         self.ledger, self.is_outside = ledger, is_outside
+        self.prove = self._descartes if problem.numeric_proof is Proof.DESCARTES else self._krawczyk
         self.is_square = len(system.error) == n
         self.levels = n * (_DEPTH if self.is_square else _SHALLOW_DEPTH)
         self.box_size = len(system.flat) * len(system.error)
-        self.budget = min(2**n * (32 + 2 * bezout), _TASK_SIZE // self.box_size)
+        self.budget = min(2**n * (32 + 2 * problem.bezout), _TASK_SIZE // self.box_size)
         self.roots: list[Isolated] = []
         self.stuck: list[Boxes] = []
         self.crowded: list[Boxes] = []
@@ -110,7 +109,7 @@ class _Search:
         if not len(boxes):
             return system, boxes
         if self.is_square:
-            (self._descartes if self.n == 1 else self._krawczyk)(system, boxes, open_)
+            self.prove(system, boxes, open_)
         if level == self.levels:
             self._close(Verdict.DEEP if self.is_square else Verdict.CROWDED, boxes, open_, open_)
         elif len(boxes) > self.budget:

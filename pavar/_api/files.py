@@ -1,0 +1,58 @@
+"""The public `load` and `save`."""
+
+from __future__ import annotations
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from pavar._api import syntax
+from pavar._api.numbers import Floats, located
+from pavar._api.problem_file import read_problem
+from pavar._api.saving import write_problem
+from pavar._api.statement import read_statement
+from pavar._api.syntax import Node
+
+
+def load(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The problem in a file, as keyword arguments: ``solve(**load(path))``.
+
+    The file is a JSON problem file or a text file. ``["equations"]`` lists `Spline`s and texts.
+    """
+    with located(str(path)):
+        problem = read_problem(Path(path).read_bytes())
+    for key in ("equations", "where"):
+        problem[key] = [
+            syntax.text_of(e) if isinstance(e, Node) else e for e in problem.get(key, [])
+        ]
+    return problem
+
+
+def save(
+    path: str | os.PathLike[str],
+    equations: Any,
+    variables: Any = None,
+    *,
+    domain: Any = None,
+    where: Any = (),
+    floats: Floats = None,
+) -> None:
+    """Write a spline or a problem, given as to `solve`, to a JSON problem file. Nothing is rounded.
+
+    The file is replaced in one step, so a failure leaves what was there.
+    """
+    data = write_problem(read_statement(equations, variables, domain, where, floats))
+    lines = ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in data.items())
+    write_whole(Path(path), f"{{\n{lines}\n}}\n".encode())
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write beside the target, then rename."""
+    target = path.resolve()
+    draft = target.with_name(f".{target.name}.{os.urandom(4).hex()}.tmp")
+    try:
+        draft.write_bytes(content)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,99 @@
+"""The common refinement of two geometries of any kind."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pavar._algebra.fields import joint_field
+from pavar._algebra.sets import Constraint
+from pavar._arithmetic.box_pairs import Corners, meeting_pairs
+from pavar._arithmetic.patches import Patches
+from pavar._arithmetic.polynomials import Affine
+from pavar._arithmetic.rounding import Array, Balls, quiet
+from pavar._cells.geometry import Geometry
+from pavar._errors import InputError
+
+_CHUNK = 1 << 16
+
+
+class Overlay(Geometry):
+    """An element is the intersection of one from each, and uses the chart of the first.
+
+    Elements that only touch are kept, since their pieces are both valid there. A few whose
+    intersection is empty may be kept too. Cells are numbered by their pairs of cells.
+    """
+
+    def __init__(self, first: Geometry, second: Geometry) -> None:
+        self.first, self.second = first, second
+        self.dimension, self.factors = first.dimension, first.factors
+        self.field = joint_field(first.field, second.field)
+        i, j = meeting_pairs(*(g.bounds(np.arange(g.element_count)) for g in (first, second)))
+        for _ in range(2):
+            parts = (slice(k, k + _CHUNK) for k in range(0, len(i) + 1, _CHUNK))
+            kept = ~np.concatenate([_apart(first, i[part], second, j[part]) for part in parts])
+            first, second, i, j = second, first, j[kept], i[kept]
+        if not len(i):
+            raise InputError("the partitions have no point in common")
+        order = np.lexsort([j, i])
+        self.hosts, self.guests = i[order], j[order]
+        self.element_count = len(order)
+        pairs = first.cells_of(self.hosts) * second.cell_count + second.cells_of(self.guests)
+        # Against a single cell, the other geometry keeps its numbering.
+        is_plain = min(first.cell_count, second.cell_count) == 1
+        self._cells = pairs if is_plain else np.unique(pairs, return_inverse=True)[1]
+        self.cell_count = (
+            first.cell_count * second.cell_count if is_plain else int(self._cells.max()) + 1
+        )
+
+    def cells_of(self, elements: Array) -> Array:
+        return self._cells[elements]
+
+    def is_bounded(self, elements: Array) -> Array:
+        return self.first.is_bounded(self.hosts[elements])
+
+    def is_whole(self, elements: Array) -> Array:
+        return np.zeros(len(elements), dtype=bool)
+
+    def chart(self, element: int) -> Affine:
+        return self.first.chart(self.hosts[element])
+
+    def constraints(self, element: int) -> list[Constraint]:
+        sides = (self.first, self.hosts[element]), (self.second, self.guests[element])
+        return [c for g, e in sides for c in self.field.embed_all(g.constraints(e), g.field)]
+
+    def bounds(self, elements: Array) -> Corners:
+        a, b = self.first.bounds(self.hosts[elements]), self.second.bounds(self.guests[elements])
+        return np.maximum(a[0], b[0]), np.minimum(a[1], b[1])
+
+    def place(self, elements: Array, local: list[Balls]) -> list[Balls]:
+        return self.first.place(self.hosts[elements], local)
+
+    def coordinate(self, elements: Array, axis: int) -> Patches:
+        return self.first.coordinate(self.hosts[elements], axis)
+
+    def slopes(self, elements: Array, axis: int) -> dict[int, Balls]:
+        return self.first.slopes(self.hosts[elements], axis)
+
+    def same_as(self, other: Geometry) -> bool:
+        return self is other or (
+            isinstance(other, Overlay)
+            and self.first.same_as(other.first)
+            and self.second.same_as(other.second)
+        )
+
+    def parents_in(self, other: Geometry) -> Array | None:
+        for geometry, elements in (self.first, self.hosts), (self.second, self.guests):
+            if (parents := geometry.parents_in(other)) is not None:
+                return parents[elements]
+        return super().parents_in(other)
+
+
+@quiet
+def _apart(first: Geometry, i: Array, second: Geometry, j: Array) -> Array:
+    """Where a face of the second's simplex is proved to have the first's chart beyond it."""
+    apart = np.zeros(len(i), dtype=bool)
+    if len(second.factors) == 1 and len(i):
+        forms = second.local_forms(j, first.coordinates(i))
+        for form in (*forms, 1 - sum(forms[1:], forms[0])):
+            apart |= form.signs() < 0
+    return apart & first.is_bounded(i) & second.is_bounded(j)

@@ -1,0 +1,56 @@
+"""Pieces over a field: sums of rational pieces times constants."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from pavar._algebra.fields import RATIONALS, Field, joint_field
+from pavar._arithmetic.polynomials import Poly, ring, split_off
+from pavar._cells.geometry import Geometry
+from pavar._pieces.base import Pieces
+from pavar._pieces.explicit import OnePolynomial, PolynomialPieces, Scalar
+from pavar._pieces.operations import Product, Sum, fold, leaves
+
+
+def from_polynomials(geometry: Geometry, polys: Sequence[Poly], field: Field) -> Pieces:
+    """Pieces from one polynomial per cell, or from one for all."""
+
+    def rational(parts: Sequence[Poly]) -> Pieces:
+        return (
+            OnePolynomial(geometry, parts[0])
+            if len(parts) == 1
+            else PolynomialPieces(geometry, parts)
+        )
+
+    if not field.extra:
+        return rational(polys)
+    n, one = geometry.dimension, (0,) * field.extra
+    split = [split_off(poly, field.extra) for poly in polys]
+    summands = []
+    for monomial in sorted({one}.union(*split)):
+        part = rational([parts.get(monomial, ring(n).constant(0)) for parts in split])
+        scalar = Scalar(geometry, ring(n + field.extra).from_dict({(0,) * n + monomial: 1}), field)
+        summands.append(part if monomial == one else Product([part, scalar]))
+    return Sum(summands)
+
+
+def fields_of(pieces: Pieces) -> list[Field]:
+    """The fields of the geometry and of the constants in the pieces."""
+    return [pieces.geometry.field, *(p.field for p in leaves(pieces) if isinstance(p, Scalar))]
+
+
+def own_field(pieces: Pieces) -> Field:
+    return joint_field(*fields_of(pieces))
+
+
+def exact_over(field: Field, pieces: Pieces, element: int) -> Poly:
+    """One piece, as a reduced polynomial over a field that holds its constants."""
+    if not field.constants:
+        return pieces.exact(element)
+
+    def leaf(part: Pieces) -> Poly:
+        if isinstance(part, Scalar):
+            return field.embed(part.poly, part.field)
+        return field.embed(part.exact(element), RATIONALS)
+
+    return fold(pieces, leaf, lambda operation, polys: field.reduce(operation.on_polys(polys)))
