@@ -1,0 +1,1 @@
+"""Zeros of polynomials and splines whose coefficients are only known to lie in intervals."""
