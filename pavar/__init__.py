@@ -1,10 +1,12 @@
 """Every real zero of a system of splines, once, with proof. Start at `solve`."""
 
 from pavar._api.component import Component
+from pavar._api.interval_polynomial import IntervalPolynomial
 from pavar._api.partition import Partition
 from pavar._api.root import Root
 from pavar._api.solving import solve
 from pavar._api.spline import Spline
+from pavar._api.uncertain_spline import uncertain_zeros
 from pavar._api.zero_set import ZeroSet
 from pavar._errors import Incomplete, InputError, PavarError
 from pavar._rungs.problem import Proof
@@ -13,6 +15,7 @@ __all__ = [
     "Component",
     "Incomplete",
     "InputError",
+    "IntervalPolynomial",
     "Partition",
     "PavarError",
     "Proof",
@@ -20,4 +23,5 @@ __all__ = [
     "Spline",
     "ZeroSet",
     "solve",
+    "uncertain_zeros",
 ]

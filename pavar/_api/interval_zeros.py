@@ -1,0 +1,106 @@
+"""Real zeros under uncertainty, as the user sees them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import sympy
+from flint import fmpz, fmpz_poly
+
+from pavar._algebra.real_roots import RealRoot
+from pavar._api.expressions import write_algebraic
+from pavar._api.partition import counted
+from pavar._arithmetic.rationals import Interval
+from pavar._arithmetic.rounding import Array
+from pavar._uncertain.bands import IntervalZero, end_doubles, inner_intervals, outer_intervals
+
+_SHOWN = 10
+
+# An algebraic number as data that pickles: a polynomial's coefficients, and an interval.
+_Plain = tuple[list[fmpz], Interval] | None
+
+
+class Enclosure(NamedTuple):
+    """Ascending rows (lo, hi) of doubles: `inner` holds only zeros, and `outer` all of them."""
+
+    inner: Array
+    outer: Array
+
+
+class IntervalZeros(Sequence[sympy.Set]):
+    """The connected parts of a set of real zeros, ascending: SymPy `Interval`s and `FiniteSet`s.
+
+    The sets have exact ends, and are made when asked for. It equals a list of the same sets.
+    """
+
+    def __init__(self, zeros: Sequence[IntervalZero]) -> None:
+        self._plain = [(_plain(lo), _plain(hi), has_hi) for lo, hi, has_hi in zeros]
+
+    def _zero(self, index: int) -> IntervalZero:
+        lo, hi, has_hi = self._plain[index]
+        return IntervalZero(_root(lo), _root(hi), has_hi)
+
+    def __len__(self) -> int:
+        return len(self._plain)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return IntervalZeros([self._zero(k) for k in range(len(self))[index]])
+        zero = self._zero(index)
+        lo = -sympy.oo if zero.lo is None else write_algebraic(zero.lo)
+        if _is_point(zero):
+            return sympy.FiniteSet(lo)
+        hi = sympy.oo if zero.hi is None else write_algebraic(zero.hi)
+        is_open = zero.lo is None, zero.hi is None or not zero.has_hi
+        # We know that lo < hi. `Interval` would decide it again, numerically and slowly.
+        return sympy.Basic.__new__(sympy.Interval, lo, hi, *map(sympy.sympify, is_open))
+
+    @cached_property
+    def _ends(self) -> Array:
+        return end_doubles([self._zero(k) for k in range(len(self))])
+
+    @property
+    def outer(self) -> Array:
+        """Shape (k, 2): the tightest interval of doubles around each zero."""
+        return outer_intervals(self._ends)
+
+    @property
+    def inner(self) -> Array:
+        """The widest interval of doubles within each zero. One that holds no double has no row."""
+        return inner_intervals(self._ends)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, IntervalZeros | list | tuple):
+            return NotImplemented
+        return len(self) == len(other) and list(self) == list(other)
+
+    def __repr__(self) -> str:
+        texts = [_text(self._zero(k)) for k in range(min(len(self), _SHOWN))]
+        listing = ", ".join(texts + ["..."] * (len(self) > _SHOWN))
+        return f"<{counted(len(self), 'interval zero')}{': ' if texts else ''}{listing}>"
+
+
+def _plain(root: RealRoot | None) -> _Plain:
+    return None if root is None else (root.poly.coeffs(), root.interval)
+
+
+def _root(plain: _Plain) -> RealRoot | None:
+    return None if plain is None else RealRoot(fmpz_poly(plain[0]), plain[1])
+
+
+def _is_point(zero: IntervalZero) -> bool:
+    return zero.lo is not None and zero.hi is not None and zero.lo.compare(zero.hi) == 0
+
+
+def _text(zero: IntervalZero) -> str:
+    """Twelve digits, or all that doubles have if those would show an interval as a point."""
+    ends = outer_intervals(end_doubles([zero]))[0].tolist()
+    lo, hi = (f"{end:.12g}" for end in ends)
+    if _is_point(zero):
+        return f"{{{lo}}}"
+    if lo == hi:
+        lo, hi = map(repr, ends)
+    left = "(" if zero.lo is None else "["
+    return f"{left}{lo}, {hi}{']' if zero.hi is not None and zero.has_hi else ')'}"
