@@ -201,7 +201,11 @@ def test_jets_hold_the_exact_values(level):
         value, point = QQ_I(0), exact(z) + exact(u * 2.0**-level)
         for c in reversed(polys[j].coeffs()):
             value = value * point + QQ_I(Rational(int(c.p), int(c.q)))
-        error = value * exact(jets.value[row, 2]) - exact(jets.value[row, j]) - exact(jets.slope[row, j]) * exact(u)
+        error = (
+            value * exact(jets.value[row, 2])
+            - exact(jets.value[row, j])
+            - exact(jets.slope[row, j]) * exact(u)
+        )
         assert error.x**2 + error.y**2 <= exact(jets.rest[row, j]).x ** 2
 
 
