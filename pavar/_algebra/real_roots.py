@@ -102,7 +102,7 @@ def isolate(poly: fmpz_poly, window: Interval | None = None) -> list[RealRoot]:
     if poly.degree() == 1:
         value = fmpq(-poly[0], poly[1])
         return [RealRoot.of(value)] if window is None or window[0] <= value <= window[1] else []
-    bound = _root_bound(poly)
+    bound = root_bound(poly)
     lo, hi = (-bound, bound) if window is None else (max(window[0], -bound), min(window[1], bound))
     found = []
     pending = [(lo, hi)] if lo < hi else []
@@ -118,7 +118,7 @@ def isolate(poly: fmpz_poly, window: Interval | None = None) -> list[RealRoot]:
     return found
 
 
-def _root_bound(poly: fmpz_poly) -> fmpq:
+def root_bound(poly: fmpz_poly) -> fmpq:
     """A power of two above Fujiwara's bound ``2 max |a_(n-k) / a_n|^(1/k)``."""
     *lower, lead = (int(value.bit_length()) for value in poly.coeffs())
     steps = enumerate(reversed(lower), start=1)
