@@ -10,7 +10,7 @@ from pavar._api.spline import Spline
 from pavar._api.uncertain_spline import uncertain_zeros
 from pavar._api.zero_set import ZeroSet
 from pavar._errors import Incomplete, InputError, PavarError
-from pavar._rungs.problem import Proof
+from pavar._rungs.verdicts import Proof
 
 __all__ = [
     "Component",

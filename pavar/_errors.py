@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
-
-if TYPE_CHECKING:
-    from pavar._api.zero_set import ZeroSet
+from typing import Any, NamedTuple
 
 
 class PavarError(Exception):
@@ -29,10 +26,10 @@ class Incomplete(PavarError):
     """pavar could not finish.
 
     ``partial`` holds the zeros that are proved. Every other zero lies in one of the
-    ``unresolved`` regions.
+    ``unresolved`` regions. From `solve`, ``partial`` is a `ZeroSet`.
     """
 
-    def __init__(self, message: str, partial: ZeroSet, unresolved: Sequence[Unresolved]) -> None:
+    def __init__(self, message: str, partial: Any, unresolved: Sequence[Unresolved]) -> None:
         super().__init__(message)
         self.partial = partial
         self.unresolved = unresolved

@@ -19,8 +19,8 @@ from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.polynomials import Affine
 from pavar._arithmetic.rounding import Balls, quiet
 from pavar._rungs import doubles, krawczyk
-from pavar._rungs.boxes import Ledger
 from pavar._rungs.problem import Problem
+from pavar._rungs.verdicts import Ledger
 
 SCALES = [1.0, 1e-160, 1e-310, 1e150, 1e307]
 

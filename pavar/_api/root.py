@@ -18,7 +18,7 @@ from pavar._arithmetic.polynomials import Affine
 from pavar._arithmetic.rationals import Box, bits_for, box_intersection, boxes_meet
 from pavar._errors import InputError
 from pavar._ladder.findings import Zero
-from pavar._rungs.problem import Proof
+from pavar._rungs.verdicts import Proof
 
 SymPyBox = tuple[tuple[sympy.Rational, sympy.Rational], ...]
 

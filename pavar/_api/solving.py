@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import accumulate
 from typing import Any, overload
 
@@ -21,6 +22,7 @@ from pavar._errors import Incomplete, InputError, Unresolved
 from pavar._ladder.descent import descend
 from pavar._ladder.findings import Findings, Gaps
 from pavar._ladder.merge import merge
+from pavar._methods.choice import choose
 
 
 def solve(
@@ -59,20 +61,19 @@ def solve(
         InputError: The input is wrong. The message says what and where.
         Incomplete: Some region could not be decided, or time ran out.
     """
-    if method != "auto":
-        raise InputError(f"method must be 'auto', not {shown(method)}")
     width = None if tol is None else read_tolerance(tol)
     seconds = math.inf if timeout is None else to_float(read_number(timeout, "timeout"))
     if seconds <= 0:
         raise InputError(f"timeout must be positive, not {shown(timeout)}")
     problem, frame = state(read_statement(equations, variables, domain, where, floats))
+    problem, step = choose(method, problem)
     findings = Findings()
     with time_limit(seconds):
-        descend(problem, findings)
+        descend(problem, findings, step)
         # After a time-out, what was found gets a moment to be put in order.
         with time_limit(max(time_left(), 1.0)):
             answer = merge(problem, findings, width, frame.order)
-    zeros = ZeroSet._of(answer, frame)
+    zeros = ZeroSet._of(answer, replace(frame, method=method))
     if answer.gaps:
         left = _Regions(answer.gaps, frame)
         raise Incomplete(

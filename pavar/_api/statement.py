@@ -55,6 +55,7 @@ class Frame:
     order: tuple[int, ...]
     partition: Partition
     field: Field
+    method: str = "auto"
 
     @property
     def names(self) -> tuple[Any, ...]:

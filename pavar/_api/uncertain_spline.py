@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from pavar._api.scipy_objects import is_scipy_spline
 from pavar._api.interval_zeros import IntervalZeros
 from pavar._api.intervals import read_radius
 from pavar._api.numbers import shown
+from pavar._api.scipy_objects import is_scipy_spline
 from pavar._api.spline import Spline
 from pavar._errors import InputError
 from pavar._uncertain.splines import near_zeros

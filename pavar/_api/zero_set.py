@@ -14,6 +14,7 @@ from pavar._api.expressions import Symbols
 from pavar._api.partition import Partition, counted
 from pavar._api.root import Root
 from pavar._api.statement import Frame
+from pavar._api.stats import Stats, stats_of
 from pavar._arithmetic.rationals import to_float
 from pavar._arithmetic.rounding import Array, quiet
 from pavar._errors import InputError
@@ -83,6 +84,11 @@ class ZeroSet(Sequence[Root]):
     @property
     def is_finite(self) -> bool:
         return not self._answer.loci
+
+    @property
+    def stats(self) -> Stats:
+        """The work that the search did."""
+        return stats_of(self._answer, self._frame.method)
 
     def _warn_of_components(self) -> None:
         if not self.is_finite:

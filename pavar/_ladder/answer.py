@@ -11,8 +11,9 @@ from pavar._arithmetic.rationals import Box, box_from_floats
 from pavar._arithmetic.rounding import Array
 from pavar._ladder.findings import Gaps, Zero
 from pavar._ladder.loci import Locus
-from pavar._rungs.boxes import Isolated, Ledger
+from pavar._rungs.boxes import Isolated
 from pavar._rungs.problem import Problem
+from pavar._rungs.verdicts import Ledger
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -11,41 +11,57 @@ from pavar._algebra.sets import satisfies, satisfies_closed
 from pavar._algebra.systems import solve_exactly
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.rationals import Box, box_within, outer_floats
+from pavar._arithmetic.rounding import Array
 from pavar._errors import Undecided
 from pavar._ladder.findings import Findings, Gaps, Zero
 from pavar._rungs import balls, doubles
 from pavar._rungs.boxes import Boxes, Isolated
 from pavar._rungs.infinity import bounding_spots
-from pavar._rungs.problem import Problem, Proof, small_box
+from pavar._rungs.problem import Problem, small_box
+from pavar._rungs.verdicts import Ledger, Proof
+
+# Adds the zeros of some elements to the findings. If it raises `Undecided`, that is dropped.
+Step = Callable[[Problem, Array, Findings], None]
 
 
-def descend(problem: Problem, findings: Findings) -> None:
+def descend(problem: Problem, findings: Findings, step: Step) -> None:
     """Add the zeros of every element to the findings, or a gap where they stay unknown."""
     geometry = problem.geometry
     for elements in doubles.chunks(problem):
+        found = Findings(ledger=Ledger(entries=findings.ledger.entries))
         try:
             check_time()
-            batch = doubles.solve_chunk(problem, elements, findings.ledger)
+            step(problem, elements, found)
         except Undecided as reason:
             rest = range(elements[0], geometry.element_count)
             findings.gaps.append(Gaps(rest, *geometry.cover_from(rest.start), str(reason)))
             return
-        roots = batch.outcome.roots
-        kept = np.ones(len(roots), dtype=bool)
-        troubled = list(_troubled(problem, batch))
-        for k, (element, spots, magnify) in enumerate(troubled):
-            try:
-                check_time()
-            except Undecided as reason:
-                left = np.array([element for element, _, _ in troubled[k:]])
-                findings.give_up(left, geometry.bounds(left), reason)
-                break
-            _settle(problem, element, spots, magnify, findings)
-            # The later rungs report every zero in the spots, so drop those that doubles found.
-            for row in np.flatnonzero(roots.boxes.task == element).tolist():
-                kept[row] = not (spots is None or _in_spots(small_box(roots, row), spots))
-        findings.rows.append(roots.take(np.flatnonzero(kept & batch.inside)))
-        _place_on_borders(problem, roots.take(np.flatnonzero(kept & ~batch.inside)), findings)
+        findings.absorb(found)
+
+
+def climb(problem: Problem, elements: Array, findings: Findings) -> None:
+    """The default step: doubles first."""
+    settle_batch(problem, doubles.solve_chunk(problem, elements, findings.ledger), findings)
+
+
+def settle_batch(problem: Problem, batch: doubles.Batch, findings: Findings) -> None:
+    """Record the roots of a search in doubles, and send what it left open to the later rungs."""
+    roots = batch.outcome.roots
+    kept = np.ones(len(roots), dtype=bool)
+    troubled = list(_troubled(problem, batch))
+    for k, (element, spots, magnify) in enumerate(troubled):
+        try:
+            check_time()
+        except Undecided as reason:
+            left = np.array([element for element, _, _ in troubled[k:]])
+            findings.give_up(left, problem.geometry.bounds(left), reason)
+            break
+        settle(problem, element, spots, magnify, findings)
+        # The later rungs report every zero in the spots, so drop those that doubles found.
+        for row in np.flatnonzero(roots.boxes.task == element).tolist():
+            kept[row] = not (spots is None or _in_spots(small_box(roots, row), spots))
+    findings.rows.append(roots.take(np.flatnonzero(kept & batch.inside)))
+    _place_on_borders(problem, roots.take(np.flatnonzero(kept & ~batch.inside)), findings)
 
 
 def _in_spots(box: Box, spots: Sequence[Box]) -> bool:
@@ -77,7 +93,7 @@ def _troubled(
             yield element, None, False
 
 
-def _settle(
+def settle(
     problem: Problem, element: int, spots: list[Box] | None, magnify: bool, findings: Findings
 ) -> None:
     """Rungs 2 and 3 for one element."""
@@ -91,9 +107,9 @@ def _settle(
         if spots is not None and magnify:
             findings.reached["balls"] += 1
             points, left = balls.magnify(
-                problem, polys, chart, spots, _rounds(problem), findings.ledger
+                problem, polys, chart, spots, _rounds(problem), findings.ledger.counting()
             )
-            _report(problem, element, [(p, 1) for p in points], problem.numeric_proof, findings)
+            report(problem, element, [(p, 1) for p in points], problem.numeric_proof, findings)
             if not left:
                 return
             spots = left
@@ -107,7 +123,7 @@ def _settle(
             for point, multiplicity in solution.points
             if spots is None or any(point.lies_in(spot, chart) for spot in spots)
         ]
-        _report(problem, element, found, Proof.EXACT, findings)
+        report(problem, element, found, Proof.EXACT, findings)
         findings.parts += [(element, part) for part in solution.parts]
         findings.degenerate += [element] * solution.has_complex_curve
     except Undecided as reason:
@@ -123,12 +139,12 @@ def _place_on_borders(problem: Problem, roots: Isolated, findings: Findings) -> 
         try:
             check_time()
             point = problem.point(roots, k)
-            _report(problem, element, [(point, 1)], problem.numeric_proof, findings)
+            report(problem, element, [(point, 1)], problem.numeric_proof, findings)
         except Undecided as reason:
             findings.give_up(element, problem.geometry.bounds(np.array([element])), reason)
 
 
-def _report(
+def report(
     problem: Problem,
     element: int,
     points: Sequence[tuple[Point, int | None]],

@@ -13,8 +13,8 @@ from pavar._algebra.sets import Part
 from pavar._arithmetic.box_pairs import Corners
 from pavar._arithmetic.rationals import Box
 from pavar._arithmetic.rounding import Array
-from pavar._rungs.boxes import Isolated, Ledger
-from pavar._rungs.problem import Proof
+from pavar._rungs.boxes import Isolated
+from pavar._rungs.verdicts import Ledger, Proof
 
 
 @dataclass(eq=False)
@@ -58,6 +58,16 @@ class Findings:
     ledger: Ledger = field(default_factory=Ledger)
     # How many elements reached the "balls" and the "exact" rung.
     reached: Counter[str] = field(default_factory=Counter)
+
+    def absorb(self, other: Findings) -> None:
+        self.rows += other.rows
+        self.zeros += other.zeros
+        self.parts += other.parts
+        self.degenerate += other.degenerate
+        self.gaps += other.gaps
+        self.ledger.counts.update(other.ledger.counts)
+        self.ledger.work.update(other.ledger.work)
+        self.reached.update(other.reached)
 
     def give_up(self, elements: Array | int, corners: Corners, reason: Exception) -> None:
         if len(corners[0]):

@@ -31,9 +31,10 @@ from pavar._arithmetic.rationals import (
     two_to,
 )
 from pavar._arithmetic.rounding import quiet, up
-from pavar._rungs.boxes import Boxes, Ledger
+from pavar._rungs.boxes import Boxes
 from pavar._rungs.problem import Problem, isolated_point, small_box
 from pavar._rungs.search import search
+from pavar._rungs.verdicts import Ledger
 
 
 def spots(boxes: Boxes) -> list[Box]:

@@ -1,27 +1,13 @@
-"""The boxes of a subdivision, and the record of what became of each."""
+"""The boxes of a subdivision, and the roots that are isolated in them."""
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from enum import Enum
+from dataclasses import dataclass
 
 import numpy as np
 
 from pavar._arithmetic.rounding import Array, Balls
-
-
-class Verdict(Enum):
-    """Why a box needs no more subdivision. Every box of a search ends with one of these."""
-
-    OUTSIDE = "it lies outside the element or the domain"
-    SIGN = "the Bernstein coefficients of one equation have one sign"
-    COMBINED_SIGN = "the Bernstein coefficients of a combination of equations have one sign"
-    ROOT = "it holds exactly one zero"
-    NOISE = "rounding errors hide the signs"
-    DEEP = "it cannot be halved again in doubles"
-    CROWDED = "too many boxes are left, as along a curve of zeros"
 
 
 @dataclass(frozen=True)
@@ -100,17 +86,3 @@ class Isolated:
             Balls.exact(lo) + Balls.exact(width) * Balls(centre, self.radius)
             for lo, width, centre in sides
         ]
-
-
-@dataclass
-class Ledger:
-    """How many boxes ended with each verdict and, if `entries` is a list, which."""
-
-    counts: Counter[Verdict] = field(default_factory=Counter)
-    entries: list[tuple[Verdict, Boxes]] | None = None
-
-    def record(self, verdict: Verdict, boxes: Boxes, chosen: Array) -> None:
-        """Note the verdict for the boxes that a mask selects."""
-        self.counts[verdict] += int(np.count_nonzero(chosen))
-        if self.entries is not None:
-            self.entries.append((verdict, boxes.take(np.flatnonzero(chosen))))

@@ -13,9 +13,10 @@ from pavar._arithmetic.patches import Patches, fits
 from pavar._arithmetic.rationals import to_float
 from pavar._arithmetic.rounding import Array, Balls, quiet
 from pavar._pieces.irrational import from_polynomials
-from pavar._rungs.boxes import Boxes, Isolated, Ledger, Verdict
-from pavar._rungs.problem import Problem, Proof
+from pavar._rungs.boxes import Boxes, Isolated
+from pavar._rungs.problem import Problem
 from pavar._rungs.search import Outcome, search
+from pavar._rungs.verdicts import Ledger, Verdict
 
 _CHUNK_SIZE = 1 << 16
 
@@ -61,7 +62,7 @@ def solve_chunk(problem: Problem, elements: Array, ledger: Ledger) -> Batch:
         return Batch(Outcome(Isolated.join([], n), nothing, nothing), np.zeros(0, bool), skipped)
 
     stacked = Patches.stack([patches.elevated(degrees) for patches in system])
-    if problem.numeric_proof is Proof.DESCARTES:
+    if problem.uses_descartes:
         outcome = search(stacked, Boxes.cubes(elements, 1), ledger, problem)
         inside = np.ones(len(outcome.roots), dtype=bool)
     else:

@@ -9,9 +9,10 @@ from pavar._arithmetic.polynomials import Poly, ring, terms
 from pavar._arithmetic.rationals import Box, two_to
 from pavar._arithmetic.rounding import quiet
 from pavar._rungs.balls import expand
-from pavar._rungs.boxes import Boxes, Ledger
+from pavar._rungs.boxes import Boxes
 from pavar._rungs.problem import Problem
 from pavar._rungs.search import search
+from pavar._rungs.verdicts import Ledger
 
 # The powers of two that are tried as a bound.
 _EXPONENTS = (1, 2, 4, 8, 16, 64, 256, 2048)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from enum import Enum
 from functools import cached_property
 from math import prod
 
@@ -18,17 +17,7 @@ from pavar._cells.geometry import Geometry
 from pavar._pieces.base import Pieces
 from pavar._pieces.irrational import exact_over
 from pavar._rungs.boxes import Isolated
-
-
-class Proof(Enum):
-    """The test that proved a root."""
-
-    DESCARTES = "Descartes' rule of signs"
-    KRAWCZYK = "Krawczyk's test"
-    EXACT = "exact algebra"
-
-    def __repr__(self) -> str:
-        return f"Proof.{self.name}"
+from pavar._rungs.verdicts import Proof
 
 
 @dataclass(frozen=True)
@@ -42,6 +31,8 @@ class Problem:
     equations: list[Pieces]
     constraints: list[Constraint]
     field: Field = RATIONALS
+    # The test that a method gives as the proof of its simple roots, if not the default one.
+    proof: Proof | None = None
 
     def polys(self, element: int) -> list[Poly]:
         return [exact_over(self.field, pieces, element) for pieces in self.equations]
@@ -68,9 +59,12 @@ class Problem:
 
     @property
     def numeric_proof(self) -> Proof:
+        return self.proof or (Proof.DESCARTES if self.uses_descartes else Proof.KRAWCZYK)
+
+    @property
+    def uses_descartes(self) -> bool:
         """With irrational coefficients Newton's method refines a root, so it needs Krawczyk."""
-        is_plain = self.geometry.dimension == 1 and not self.field.extra
-        return Proof.DESCARTES if is_plain else Proof.KRAWCZYK
+        return self.geometry.dimension == 1 and not self.field.extra
 
 
 def small_box(roots: Isolated, k: int) -> Box:

@@ -12,8 +12,9 @@ from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.rounding import Array
 from pavar._rungs import descartes, krawczyk
-from pavar._rungs.boxes import Boxes, Isolated, Ledger, Verdict
-from pavar._rungs.problem import Problem, Proof
+from pavar._rungs.boxes import Boxes, Isolated
+from pavar._rungs.problem import Problem
+from pavar._rungs.verdicts import Ledger, Verdict
 
 # Halvings per axis. Boxes start with ends of under 20 bits, so all ends stay exact.
 _DEPTH = 28
@@ -57,7 +58,7 @@ class _Search:
     ) -> None:
         self.n = n = len(system.degrees)
         self.ledger, self.is_outside = ledger, is_outside
-        self.prove = self._descartes if problem.numeric_proof is Proof.DESCARTES else self._krawczyk
+        self.prove = self._descartes if problem.uses_descartes else self._krawczyk
         self.is_square = len(system.error) == n
         self.levels = n * (_DEPTH if self.is_square else _SHALLOW_DEPTH)
         self.box_size = len(system.flat) * len(system.error)
@@ -80,6 +81,7 @@ class _Search:
                 early = boxes.task <= (first + last) // 2
                 groups = [_select(system, boxes, early), _select(system, boxes, ~early)]
             axis = level % self.n
+            self.ledger.work["subdivisions"] += len(boxes)
             pending += [(s.halves(axis), b.halves(axis), level + 1) for s, b in groups]
         n = self.n
         return Outcome(

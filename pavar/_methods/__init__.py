@@ -1,0 +1,1 @@
+"""The searches that `solve` can run first."""
