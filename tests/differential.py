@@ -14,14 +14,16 @@ import pavar
 
 
 def outcome(seed, seconds=20):
-    equations, options, cells, symbols = oracle.random_case(seed)
+    is_carved = seed % 5 == 4
+    kinds = oracle.CARVED_KINDS if is_carved else oracle.KINDS
+    equations, options, cells, symbols = oracle.random_case(seed, kinds)
     try:
         zeros = pavar.solve(equations, symbols, timeout=seconds, **options)
     except pavar.Incomplete as error:
         assert len(symbols) > 2, error
         return f"incomplete: {error.unresolved[0].reason}"
     try:
-        oracle.check(zeros, cells, symbols)
+        oracle.check(zeros, cells, symbols, by_cell=not is_carved)
     except oracle.OracleTimeout:
         return "the oracle timed out"
     return "right, finite" if zeros.is_finite else "right, with components"

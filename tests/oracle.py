@@ -221,13 +221,41 @@ def _plain_case(rng):
     return polys, {}, [(sp.true, polys)], symbols
 
 
+def _branching_case(rng):
+    """Each equation is a `Piecewise` with straight or curved conditions."""
+    symbols = SYMBOLS[: rng.choice([1, 2, 2])]
+    equations, choices = [], []
+    for _ in range(_count(rng, len(symbols))):
+        relation = rng.choice([sp.Ge, sp.Gt, sp.Le, sp.Lt, sp.Eq, sp.Ne])
+        test = relation(_polynomial(rng, symbols, rng.choice([1, 1, 2])), 0)
+        a, b = _system(rng, symbols, 2)
+        equations.append(sp.Piecewise((a, test), (b, True), evaluate=False))
+        choices.append([(test, a), (sp.Not(test), b)])
+    cells = [
+        (sp.And(*(test for test, _ in pick)), [p for _, p in pick]) for pick in product(*choices)
+    ]
+    return equations, {}, cells, symbols
+
+
+def _overlay_case(rng):
+    """Two equations in the plane, each on a partition of its own."""
+    splines, choices = [], []
+    while len(splines) < 2:
+        found, _, cells, symbols = rng.choice([_mesh_case, _grid_case, _polygon_case])(rng)
+        if len(symbols) == 2:
+            splines.append(found[0])
+            choices.append([(region, polys[0]) for region, polys in cells])
+    return splines, {}, [(a & b, [p, q]) for (a, p), (b, q) in product(*choices)], symbols
+
+
+CARVED_KINDS = [_branching_case, _branching_case, _overlay_case]
 KINDS = [_mesh_case, _mesh_case, _grid_case, _polygon_case, _plain_case]
 
 
-def random_case(seed):
+def random_case(seed, kinds=KINDS):
     """Equations, options of `solve`, the cells for `check`, and the variables."""
     rng = random.Random(seed)
-    equations, options, cells, symbols = rng.choice(KINDS)(rng)
+    equations, options, cells, symbols = rng.choice(kinds)(rng)
     extra = []
     if rng.random() < 0.3:
         lo, hi = rng.choice([(-1, 1), (0, 1), (sp.Rational(1, 2), 3), (-2, 0)])

@@ -85,3 +85,9 @@ def test_bad_input():
     ]:
         with pytest.raises(InputError, match=message):
             uncertain_zeros(*arguments)
+
+
+def test_a_piecewise_keeps_its_open_ends():
+    text = "Piecewise((0, 0 <= x < 1), (5, x = 1), (0, 1 < x <= 2), (x - 2, 2 < x <= 4))"
+    zeros = uncertain_zeros(Spline.from_sympy(text), 1)
+    assert zeros == [Interval.Ropen(0, 1), Interval.Lopen(1, 3)]

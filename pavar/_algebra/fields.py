@@ -62,7 +62,7 @@ class Field:
             )
         box = (old.interval, root.interval)
         f, g = (multivariate(fmpq_poly(r.poly), axis, 2) for axis, r in enumerate((old, root)))
-        point = next(p for p, _ in crossings(f, g, [box]) if p.lies_in(box))
+        point = next(p for p, _ in crossings(f, g) if p.lies_in(box))
         new, (as_old, as_constant) = point.in_powers()
         k = (t - as_old).leading_coefficient() / as_constant.leading_coefficient()
         self._in_theta = {c: p(as_old) % fmpq_poly(new.poly) for c, p in self._in_theta.items()}

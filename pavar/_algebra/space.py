@@ -185,6 +185,10 @@ class SpacePart(Part):
 
     zeros: _Zeros | None = None
 
+    def __getstate__(self) -> dict[str, object]:
+        """The Gröbner bases are only a cache."""
+        return self.__dict__ | {"zeros": None}
+
     def _singular_clearance(self, point: Point) -> Box | None:
         if self.zeros is None:
             self.zeros = _Zeros(self.equations, self.constraints, point.dimension)

@@ -71,7 +71,8 @@ def _expanded(
         else:
             faces, volume = carving.face_forms(partition._simplices[cell])
             forms.append(faces)
-            scales.append(1 / write_polynomial(volume.poly, with_generators(symbols, volume.field)))
+            size = write_polynomial(volume.poly, with_generators(symbols, volume.field))
+            scales.append(1 / size)
     named = [*entries, *(("a volume", scale) for scale in scales)]
     (numbers,) = carving.read_reals([named], n, floats)
     field = joint_field(numbers[0].field, geometry.field)

@@ -36,11 +36,11 @@ class IntervalZeros(Sequence[sympy.Set]):
     """
 
     def __init__(self, zeros: Sequence[IntervalZero]) -> None:
-        self._plain = [(_plain(lo), _plain(hi), has_hi) for lo, hi, has_hi in zeros]
+        self._plain = [(_plain(z.lo), _plain(z.hi), z.has_hi, z.has_lo) for z in zeros]
 
     def _zero(self, index: int) -> IntervalZero:
-        lo, hi, has_hi = self._plain[index]
-        return IntervalZero(_root(lo), _root(hi), has_hi)
+        lo, hi, has_hi, has_lo = self._plain[index]
+        return IntervalZero(_root(lo), _root(hi), has_hi, has_lo)
 
     def __len__(self) -> int:
         return len(self._plain)
@@ -53,7 +53,7 @@ class IntervalZeros(Sequence[sympy.Set]):
         if _is_point(zero):
             return sympy.FiniteSet(lo)
         hi = sympy.oo if zero.hi is None else write_algebraic(zero.hi)
-        is_open = zero.lo is None, zero.hi is None or not zero.has_hi
+        is_open = zero.lo is None or not zero.has_lo, zero.hi is None or not zero.has_hi
         # We know that lo < hi. `Interval` would decide it again, numerically and slowly.
         return sympy.Basic.__new__(sympy.Interval, lo, hi, *map(sympy.sympify, is_open))
 
@@ -102,5 +102,5 @@ def _text(zero: IntervalZero) -> str:
         return f"{{{lo}}}"
     if lo == hi:
         lo, hi = map(repr, ends)
-    left = "(" if zero.lo is None else "["
+    left = "(" if zero.lo is None or not zero.has_lo else "["
     return f"{left}{lo}, {hi}{']' if zero.hi is not None and zero.has_hi else ')'}"

@@ -273,7 +273,7 @@ class Spline:
         """
         pieces = self._pieces
         for axis in self._derivative_axes(variables):
-            pieces = Derivative(pieces, axis)
+            pieces = Derivative([pieces], axis)
         return self._with(pieces)
 
     def _derivative_axes(self, given: Sequence[Any]) -> list[int]:
@@ -303,7 +303,7 @@ class Spline:
     def gradient(self) -> tuple[Spline, ...]:
         """The first derivative by each variable."""
         axes = range(self._pieces.geometry.dimension)
-        return tuple(self._with(Derivative(self._pieces, axis)) for axis in axes)
+        return tuple(self._with(Derivative([self._pieces], axis)) for axis in axes)
 
     def smoothness(self) -> Any:
         """The largest mu with the spline in C^mu: -1 if it jumps, ``oo`` if no piece differs."""

@@ -69,8 +69,13 @@ def operate(op: str, args: Iterable[Node], place: str) -> Node:
         if arg.op in CONDITIONS or arg.op == "pair":
             raise InputError(f"{arg.place}: a condition or a pair stands where a number should")
     if op == "/" and args[1].is_fixed and constants_in(args[1:]):
-        return Node("*", (args[0], irrational(1 / _as_sympy(args[1]), place)), place)
+        return Node("*", (args[0], irrational(_reciprocal(_as_sympy(args[1])), place)), place)
     return Node(op, args, place)
+
+
+def _reciprocal(expr: Any) -> Any:
+    """With square roots moved to the top, the results that hold it are far easier to read."""
+    return sympy.expand(sympy.radsimp(1 / expr)) if expr.count_ops() < 20 else 1 / expr
 
 
 def connect(op: str, args: Iterable[Node], place: str) -> Node:

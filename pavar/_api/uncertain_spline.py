@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from pavar._api.interval_zeros import IntervalZeros
 from pavar._api.intervals import read_radius
 from pavar._api.numbers import shown
@@ -32,10 +30,4 @@ def uncertain_zeros(spline: Any, delta: Any) -> IntervalZeros:
     radius, geometry = read_radius(delta, "delta"), spline._pieces.geometry
     if geometry.dimension != 1:
         raise InputError(f"spline must have one variable, but has {geometry.dimension}")
-    bounded = geometry.is_bounded(np.arange(geometry.element_count))
-    if not bounded.all():
-        raise InputError(
-            f"cell {geometry.cell_of(int(bounded.argmin()))} is unbounded, so it has no Bernstein "
-            "coefficients for delta to perturb"
-        )
     return IntervalZeros(near_zeros(spline._pieces, radius))

@@ -7,7 +7,7 @@ from abc import abstractmethod
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.patches import Patches
@@ -67,9 +67,28 @@ class Operation(Pieces):
         self.geometry = operands[0].geometry
         self.known_smoothness = min(operand.known_smoothness for operand in operands)
 
+    def settings(self) -> tuple[int, ...]:
+        """What the constructor takes after the operands."""
+        return ()
+
     def with_operands(self, operands: list[Pieces]) -> Operation:
         """The same operation on the same functions, seen on another geometry."""
-        return type(self)(operands)
+        return type(self)(operands, *self.settings())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """As a flat list of steps, since `pickle` would recurse into a deep graph."""
+        steps: list[Any] = []
+
+        def add(step: Any) -> int:
+            steps.append(step)
+            return len(steps) - 1
+
+        fold(
+            self,
+            add,
+            lambda operation, places: add((type(operation), places, operation.settings())),
+        )
+        return _replay, (steps,)
 
     @abstractmethod
     def on_patches(self, operands: list[Patches], elements: Array) -> Patches: ...
@@ -82,6 +101,16 @@ class Operation(Pieces):
 
     def exact(self, element: int) -> Poly:
         return fold(self, lambda p: p.exact(element), lambda p, v: p.on_polys(v))
+
+
+def _replay(steps: list[Any]) -> Pieces:
+    made: list[Pieces] = []
+    for step in steps:
+        if isinstance(step, tuple):
+            kind, places, settings = step
+            step = kind([made[k] for k in places], *settings)
+        made.append(step)
+    return made[-1]
 
 
 class Sum(Operation):
@@ -113,15 +142,16 @@ class Product(Operation):
 class Derivative(Operation):
     """The derivative of each piece by one coordinate."""
 
-    def __init__(self, source: Pieces, axis: int) -> None:
-        super().__init__([source])
+    def __init__(self, operands: Sequence[Pieces], axis: int) -> None:
+        super().__init__(operands)
+        (source,) = operands
         factor = axis if len(source.degrees) > 1 else 0
         self.degrees = tuple(max(d - (k == factor), 0) for k, d in enumerate(source.degrees))
         self.known_smoothness = max(source.known_smoothness - 1, -1)
         self.axis = axis
 
-    def with_operands(self, operands: list[Pieces]) -> Operation:
-        return Derivative(operands[0], self.axis)
+    def settings(self) -> tuple[int, ...]:
+        return (self.axis,)
 
     def on_patches(self, operands: list[Patches], elements: Array) -> Patches:
         """By the chain rule."""

@@ -37,11 +37,12 @@ class Band(NamedTuple):
 
 
 class IntervalZero(NamedTuple):
-    """An interval, or a point. An end of None is infinite; any other lower end belongs to it."""
+    """An interval, or a point. An end of None is infinite."""
 
     lo: RealRoot | None
     hi: RealRoot | None
     has_hi: bool = True
+    has_lo: bool = True
 
 
 def root_radius(poly: fmpq_poly) -> fmpq:
@@ -76,12 +77,13 @@ def band_zeros(band: Band) -> list[IntervalZero]:
 
 
 def joined(parts: Iterable[IntervalZero]) -> list[IntervalZero]:
-    """Unite ascending parts that share at most an end. A lower end closes any gap at it."""
+    """Unite ascending parts that share at most an end."""
     found: list[IntervalZero] = []
     for part in parts:
         last = found[-1].hi if found else None
-        if last is not None and part.lo is not None and last.compare(part.lo) == 0:
-            found[-1] = part._replace(lo=found[-1].lo)
+        touches = last is not None and part.lo is not None and last.compare(part.lo) == 0
+        if touches and (found[-1].has_hi or part.has_lo):
+            found[-1] = part._replace(lo=found[-1].lo, has_lo=found[-1].has_lo)
         else:
             found.append(part)
     return found
@@ -101,14 +103,16 @@ def doubles_around(root: RealRoot) -> tuple[float, float]:
 def end_doubles(zeros: Sequence[IntervalZero]) -> Array:
     """Shape (k, 2, 2): for the lower and the upper end, a double below and one above.
 
-    The one below an open end is strictly below, so that it belongs to the interval.
+    At an open end the inner one is strictly inside, so that it belongs to the interval.
     """
     ends = np.empty((len(zeros), 2, 2))
-    for row, (lo, hi, has_hi) in zip(ends, zeros, strict=True):
+    for row, (lo, hi, has_hi, has_lo) in zip(ends, zeros, strict=True):
         row[0] = -math.inf if lo is None else doubles_around(lo)
         row[1] = math.inf if hi is None else doubles_around(hi)
         if not has_hi and row[1, 0] == row[1, 1]:
             row[1, 0] = math.nextafter(row[1, 0], -math.inf)
+        if not has_lo and row[0, 0] == row[0, 1]:
+            row[0, 1] = math.nextafter(row[0, 1], math.inf)
     return ends
 
 

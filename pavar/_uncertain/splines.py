@@ -8,10 +8,11 @@ from flint import fmpq
 from pavar._algebra.real_roots import RealRoot
 from pavar._arithmetic.patches import fits
 from pavar._arithmetic.polynomials import univariate
-from pavar._arithmetic.rationals import Interval, float_above, float_below
+from pavar._arithmetic.rationals import float_above, float_below
 from pavar._arithmetic.rounding import Array, Balls, quiet
 from pavar._cells.geometry import Geometry
 from pavar._cells.grid import Grid
+from pavar._cells.regions import axis_bound
 from pavar._errors import InputError
 from pavar._pieces.base import Pieces
 from pavar._uncertain.bands import Band, IntervalZero, band_zeros, joined
@@ -20,27 +21,42 @@ _BATCH = 1 << 14
 
 
 def near_zeros(pieces: Pieces, delta: fmpq) -> list[IntervalZero]:
-    """The connected parts of ``|s| <= delta``. The elements must be bounded."""
+    """The connected parts of ``|s| <= delta``."""
     geometry = pieces.geometry
     every = np.arange(geometry.element_count)
     batches = [_screen(pieces, every[k : k + _BATCH], delta) for k in every[::_BATCH]]
-    outside, inside = np.concatenate(batches, axis=1)
+    outside, inside = np.concatenate(batches, axis=1) & geometry.is_bounded(every)
     found = []
     for first, last in _runs(geometry, inside):
-        (lo, _), _ = _extent(geometry, first)
-        (_, hi), has_hi = _extent(geometry, last)
-        found.append((lo, [IntervalZero(RealRoot.of(lo), RealRoot.of(hi), has_hi)]))
+        (lo, has_lo), (hi, has_hi) = _ends(geometry, first)[0], _ends(geometry, last)[1]
+        found.append(
+            (
+                (lo, hi),
+                _within([IntervalZero(RealRoot.of(lo), RealRoot.of(hi))], lo, hi, has_lo, has_hi),
+            )
+        )
     for element in np.flatnonzero(~outside & ~inside).tolist():
-        (lo, hi), has_hi = _extent(geometry, element)
+        (lo, has_lo), (hi, has_hi) = _ends(geometry, element)
         piece = univariate(pieces.exact(element))
-        parts = band_zeros(Band(piece - delta, piece + delta, lo, hi))
-        if not has_hi and abs(piece(hi)) <= delta:
-            # The next piece decides this knot.
-            closed = parts.pop()
-            if closed.lo is not None and closed.lo.rational != hi:
-                parts.append(closed._replace(has_hi=False))
-        found.append((lo, parts))
+        band = Band(piece - delta, piece + delta, lo, hi)
+        point = [IntervalZero(RealRoot.of(lo), RealRoot.of(lo))] * band.holds_zero(lo)
+        found.append(
+            ((lo, hi), _within(band_zeros(band) if lo < hi else point, lo, hi, has_lo, has_hi))
+        )
     return joined(part for _, parts in sorted(found, key=lambda pair: pair[0]) for part in parts)
+
+
+def _within(
+    parts: list[IntervalZero], lo: fmpq, hi: fmpq, has_lo: bool, has_hi: bool
+) -> list[IntervalZero]:
+    """Take from parts of [lo, hi] the ends that a neighbour decides."""
+    kept = []
+    for part in parts:
+        start, end = (None if root is None else root.rational for root in part[:2])
+        part = part._replace(has_lo=has_lo or start != lo, has_hi=has_hi or end != hi)
+        if lo <= hi and (start is None or start != end or (part.has_lo and part.has_hi)):
+            kept.append(part)
+    return kept
 
 
 @quiet
@@ -67,16 +83,17 @@ def _runs(geometry: Geometry, chosen: Array) -> list[list[int]]:
     return (steps.reshape(-1, 2) - [0, 1]).tolist()
 
 
-def _extent(geometry: Geometry, element: int) -> tuple[Interval, bool]:
-    """The ends of an element, and whether it owns the upper one."""
-    lows, highs = [], []
-    constraints = geometry.constraints(element)
-    for poly, strict in constraints:
-        line = univariate(poly)
-        if line.degree() == 1 and line[1] < 0:
-            highs.append((-line[0] / line[1], not strict))
-        elif line.degree() == 1 and not strict:
-            lows.append(-line[0] / line[1])
-    if (len(lows), len(highs), len(constraints)) != (1, 1, 2):
-        raise InputError(f"cell {geometry.cell_of(element)} is not an interval [a, b] or [a, b)")
-    return (lows[0], highs[0][0]), highs[0][1]
+def _ends(geometry: Geometry, element: int) -> list[tuple[fmpq, bool]]:
+    """The lower and the upper end of an element, each with whether the element owns it."""
+    limits: dict[int, list[tuple[fmpq, bool]]] = {1: [], -1: []}
+    cell = geometry.cell_of(element)
+    for poly, strict in geometry.constraints(element):
+        limit = axis_bound(poly, 1)
+        if limit is None:
+            raise InputError(f"cell {cell} is not an interval with rational ends")
+        limits[limit[1]].append((limit[1] * limit[2], strict))
+    if not all(limits.values()):
+        raise InputError(
+            f"cell {cell} is unbounded, so it has no Bernstein coefficients for delta to perturb"
+        )
+    return [(sign * max(ends)[0], not max(ends)[1]) for sign, ends in limits.items()]
