@@ -13,7 +13,7 @@ from pavar._arithmetic.polynomials import Poly, ring, terms
 
 
 def _rebuild(names: tuple[str, ...], ordering: str, parts: list[Any]) -> Poly:
-    return fmpq_mpoly_ctx.get(names, ordering).from_dict(dict(parts))  # type: ignore[call-overload]
+    return fmpq_mpoly_ctx.get(names, ordering).from_dict(dict(parts))
 
 
 def _multivariate(poly: Poly) -> tuple[Any, ...]:
