@@ -41,7 +41,8 @@ def _assert_same(ours: np.ndarray, theirs: np.ndarray) -> None:
 
 def _row(name: str, roots: int, ours: float, peer: str, theirs: float, target: float | None):
     goal = "" if target is None else f"{target:g}"
-    print(f"| `{name}` | {roots} | {ours:.3g} | {peer} | {theirs:.3g} | {theirs / ours:.3g} | {goal} |", flush=True)
+    cells = [f"`{name}`", roots, f"{ours:.3g}", peer, f"{theirs:.3g}", f"{theirs / ours:.4g}", goal]
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
 def signals() -> None:
@@ -64,7 +65,14 @@ def _sampled(name, ours, seconds, cells, solve_cell, holds, target) -> None:
         spent, theirs = solve_cell(cell)
         total += spent
         _assert_same(ours[holds(cell)], theirs)
-    _row(name, len(ours), seconds, f"msolve on {len(cells)} cells", total / SAMPLE * len(cells), target)
+    _row(
+        name,
+        len(ours),
+        seconds,
+        f"msolve on {len(cells)} cells",
+        total / SAMPLE * len(cells),
+        target,
+    )
 
 
 def field(*size: int) -> None:
@@ -84,9 +92,14 @@ def field(*size: int) -> None:
 
 def terrain() -> None:
     surface = workloads.terrain(60)
-    seconds, ours = best_time(lambda: pavar.solve(pavar.Spline.from_scipy(surface).gradient()).to_numpy())
+    seconds, ours = best_time(
+        lambda: pavar.solve(pavar.Spline.from_scipy(surface).gradient()).to_numpy()
+    )
     _sampled(
-        "terrain(60)", ours, seconds, np.arange(3600),
+        "terrain(60)",
+        ours,
+        seconds,
+        np.arange(3600),
         lambda cell: peers.msolve_terrain_cell(surface, *divmod(int(cell), 60)),
         lambda cell: (np.floor(ours) == divmod(cell, 60)).all(axis=1),
         1000,

@@ -102,7 +102,9 @@ def msolve_terrain_cell(surface, i: int, j: int):
                 level[m - 1] += (1 - share) * b
         return level.items()
 
-    pairs = ((a, p, b, q) for a, p in basis(surface.t[0], i, u) for b, q in basis(surface.t[1], j, v))
+    pairs = (
+        (a, p, b, q) for a, p in basis(surface.t[0], i, u) for b, q in basis(surface.t[1], j, v)
+    )
     piece = sum(_exact(surface.c[a, b]) * p * q for a, p, b, q in pairs)
     seconds, points = msolve(["u", "v"], [integer_text(piece.derivative(k)) for k in (0, 1)])
     return seconds, points[((points >= 0) & (points <= 1)).all(axis=1)] + [i, j]

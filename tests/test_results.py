@@ -106,7 +106,7 @@ def test_components_are_never_hidden():
     zeros = solve(on_line([0, 1, 2], 0, (x - 1) * (2 * x - 3)))
     assert repr(zeros) == (
         "ZeroSet of 1 root and 1 component:\n"
-        "  Root(x=3/2, cells=(1,))\n"
+        "  Root(x=1.50000000000, cells=(1,))\n"
         "  Component(x in [0, 1], cells=(0,))"
     )
     assert zeros.as_set().doit() == sp.Interval(0, 1) | sp.FiniteSet(R(3, 2))

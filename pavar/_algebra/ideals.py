@@ -1,4 +1,4 @@
-"""Gröbner bases, by SymPy, and what can be read off them."""
+"""Gröbner bases and what can be read off them. Orders that FLINT lacks are left to SymPy."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from sympy.polys.groebnertools import groebner
 from sympy.polys.orderings import MonomialOrder
 from sympy.polys.rings import PolyRing
 
+from pavar._algebra.buchberger import divides, grevlex_key, groebner_basis
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import Poly, Powers, distinct, lift, ring, terms
 
@@ -40,7 +41,7 @@ class _BlockOrder(MonomialOrder):  # type: ignore[misc]
         key = self._keys.get(monomial)
         if key is None:
             block = [monomial[i] for i in self.first]
-            key = self._keys[monomial] = (*_grevlex(block), *_grevlex(monomial))
+            key = self._keys[monomial] = (*grevlex_key(block), *grevlex_key(monomial))
         return key
 
     def __eq__(self, other: object) -> bool:
@@ -50,36 +51,35 @@ class _BlockOrder(MonomialOrder):  # type: ignore[misc]
         return hash(self.first)
 
 
-def _grevlex(powers: Sequence[int]) -> tuple[int, ...]:
-    return (sum(powers), *(-power for power in reversed(powers)))
-
-
 @dataclass(frozen=True)
 class Ideal:
-    """An ideal of Q[x_1..x_n] with its reduced Gröbner basis."""
+    """An ideal of Q[x_1..x_n] with its reduced Gröbner basis and that basis's leading monomials."""
 
     variables: int
-    _ring: Any
-    _basis: list[Any]
+    basis: list[Poly]
+    leads: list[Powers]
 
     @staticmethod
     def of(polys: Sequence[Poly], variables: int, eliminate: tuple[int, ...] = ()) -> Ideal:
         """The basis is for grevlex, or for an order that eliminates the given variables."""
+        polys = distinct(polys)
+        if not eliminate:
+            basis = groebner_basis(polys, variables)
+            return Ideal(variables, basis, [tuple(map(int, poly.monomial(0))) for poly in basis])
         domain = PolyRing(f"x:{variables}", QQ, _BlockOrder(eliminate))
-        generators = [_to_sympy(poly, domain) for poly in distinct(polys)]
-        return Ideal(variables, domain, groebner(generators, domain) if generators else [])
-
-    @cached_property
-    def basis(self) -> list[Poly]:
-        return [_from_sympy(element, self.variables) for element in self._basis]
-
-    @cached_property
-    def leads(self) -> list[Powers]:
-        return [element.LM for element in self._basis]
+        members = groebner([_to_sympy(poly, domain) for poly in polys], domain)
+        basis = [_from_sympy(member, variables) for member in members]
+        return Ideal(variables, basis, [member.LM for member in members])
 
     def reduce(self, poly: Poly) -> Poly:
-        """The normal form. It is 0 exactly for the members of the ideal."""
-        return _from_sympy(_to_sympy(poly, self._ring).rem(self._basis), self.variables)
+        """For grevlex: the normal form, which is 0 exactly for the members of the ideal."""
+        while True:
+            check_time()
+            before = poly
+            for member in self.basis:
+                poly = poly % member
+            if poly == before:
+                return poly
 
     @cached_property
     def free(self) -> tuple[int, ...] | None:
@@ -103,7 +103,7 @@ class Ideal:
         for monomial in found:
             for axis in range(self.variables):
                 step = tuple(power + (i == axis) for i, power in enumerate(monomial))
-                reducible = any(all(map(int.__le__, lead, step)) for lead in self.leads)
+                reducible = any(divides(lead, step) for lead in self.leads)
                 if step not in seen and not reducible:
                     seen.add(step)
                     found.append(step)

@@ -17,7 +17,7 @@ from pavar._algebra.triangular import real_points
 from pavar._arithmetic.arbs import midpoint, precision, rising, to_ball
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.determinants import determinant
-from pavar._arithmetic.polynomials import Affine, Poly, common_factor, evaluate_balls, gradient
+from pavar._arithmetic.polynomials import Affine, Poly, ball_function, common_factor, gradient
 from pavar._arithmetic.rationals import Box, Vector, box_within, magnitude, simplest_between, two_to
 from pavar._errors import Undecided
 
@@ -142,11 +142,14 @@ def _newton_krawczyk(
     """
     n, radius = len(centre), two_to(-bits)
 
+    functions = list(map(ball_function, system))
+    derivatives = [list(map(ball_function, row)) for row in jacobian]
+
     def values(point: list[arb]) -> arb_mat:
-        return arb_mat([[evaluate_balls(poly, point + fixed)] for poly in system])
+        return arb_mat([[f(point + fixed)] for f in functions])
 
     def slopes(point: list[arb]) -> arb_mat:
-        return arb_mat([[evaluate_balls(poly, point + fixed) for poly in row] for row in jacobian])
+        return arb_mat([[f(point + fixed) for f in row] for row in derivatives])
 
     identity = arb_mat([[int(i == j) for j in range(n)] for i in range(n)])
     for _ in range(bits.bit_length() + 8):

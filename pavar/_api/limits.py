@@ -49,6 +49,8 @@ def power(base: Poly, exponent: fmpq, place: str) -> Poly:
     if exponent > MAX_BITS:
         raise InputError(f"{place}: the exponent is above the limit of {MAX_BITS}")
     k = int(exponent.p)
+    if len(base) == 1 and base.leading_coefficient() == 1 and k * base.total_degree() <= MAX_DEGREE:
+        return base**k
     degree = k * total_degree(base)
     terms = comb(k + len(base) - 1, k) if 0 < degree <= MAX_DEGREE else 1
     _check(degree, [k * int(d) for d in base.degrees()], terms, k * _height(base), place)

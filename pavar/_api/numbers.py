@@ -51,6 +51,8 @@ def located(place: str) -> Iterator[None]:
 
 def read_decimal(text: str, place: str) -> fmpq:
     """The value of a text that matches `DECIMAL`."""
+    if text.isdigit():
+        return fmpq(fmpz(text))
     mantissa, _, exponent = text.lower().partition("e")
     whole, _, fraction = mantissa.partition(".")
     power = fmpz(exponent.lstrip("+") or "0")

@@ -13,15 +13,16 @@ import numpy as np
 
 from pavar._api.numbers import Floats, read_number, shown
 from pavar._api.partition import counted
+from pavar._api.progress import meter_for
 from pavar._api.root import read_tolerance
 from pavar._api.statement import Frame, read_statement, state
 from pavar._api.zero_set import ZeroSet
 from pavar._arithmetic.deadline import time_left, time_limit
 from pavar._arithmetic.rationals import to_float
 from pavar._errors import Incomplete, InputError, Unresolved
-from pavar._ladder.descent import descend
 from pavar._ladder.findings import Findings, Gaps
 from pavar._ladder.merge import merge
+from pavar._ladder.schedule import descend
 from pavar._methods.choice import choose
 
 
@@ -35,6 +36,8 @@ def solve(
     method: str = "auto",
     floats: Floats = None,
     timeout: float | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
 ) -> ZeroSet:
     """All real zeros of a system of splines or polynomials, each once, in a proved box.
 
@@ -56,6 +59,8 @@ def solve(
         floats: ``"decimal"`` or ``"binary"``, to read all floats one way. By default typed floats
             are the decimals they print as, and NumPy's and SciPy's are their binary values.
         timeout: Seconds after which to give up.
+        executor: A `concurrent.futures.Executor` or a Dask client, to spread the cells over.
+        progress: Whether to show a tqdm bar. By default, for long runs in a terminal or notebook.
 
     Raises:
         InputError: The input is wrong. The message says what and where.
@@ -68,8 +73,8 @@ def solve(
     problem, frame = state(read_statement(equations, variables, domain, where, floats))
     problem, step = choose(method, problem)
     findings = Findings()
-    with time_limit(seconds):
-        descend(problem, findings, step)
+    with time_limit(seconds), meter_for(progress) as meter:
+        descend(problem, findings, step, _read_executor(executor), meter)
         # After a time-out, what was found gets a moment to be put in order.
         with time_limit(max(time_left(), 1.0)):
             answer = merge(problem, findings, width, frame.order)
@@ -83,6 +88,14 @@ def solve(
             left,
         )
     return zeros
+
+
+def _read_executor(executor: Any) -> Any:
+    if hasattr(executor, "get_executor"):
+        return executor.get_executor(pure=False)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise InputError(f"executor must be an Executor or a Dask client, not {shown(executor)}")
+    return executor
 
 
 class _Regions(Sequence[Unresolved]):

@@ -39,14 +39,17 @@ class Node:
 
     __slots__ = ("args", "is_fixed", "is_polynomial", "op", "place", "value")
 
+    is_fixed: bool
+    is_polynomial: bool
+
     def __init__(self, op: str, args: Iterable[Node], place: str, value: Any = None) -> None:
         self.op, self.args, self.place, self.value = op, tuple(args), place, value
-        self.is_fixed: bool = op != "variable" and all(arg.is_fixed for arg in self.args)
-        self.is_polynomial: bool = (
-            op in _ARITHMETIC
-            and all(arg.is_polynomial for arg in self.args)
-            and (op != "/" or self.args[1].is_fixed)
-        )
+        self.is_fixed, self.is_polynomial = op != "variable", op in _ARITHMETIC
+        for arg in self.args:
+            self.is_fixed &= arg.is_fixed
+            self.is_polynomial &= arg.is_polynomial
+        if op == "/":
+            self.is_polynomial &= self.args[1].is_fixed
 
 
 def number(value: Any, place: str) -> Node:
@@ -101,7 +104,9 @@ def difference(left: Node, right: Node) -> Node:
 
 def power(base: Node, exponent: Node, place: str) -> Node:
     """A node ``^`` has an exponent that is a non-negative integer."""
-    operate("^", (base, exponent), place)
+    node = operate("^", (base, exponent), place)
+    if exponent.op == "number" and exponent.value.q == 1 and exponent.value >= 0:
+        return node
     if not exponent.is_fixed:
         raise InputError(f"{place}: a power with a variable in its exponent is not a polynomial")
     value = _as_sympy(exponent)

@@ -10,6 +10,8 @@ from contextvars import ContextVar
 
 from pavar._errors import Undecided
 
+TIME_IS_UP = "the time limit was reached"
+
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
 
 
@@ -29,4 +31,4 @@ def time_left() -> float:
 
 def check_time() -> None:
     if time_left() < 0:
-        raise Undecided("the time limit was reached")
+        raise Undecided(TIME_IS_UP)

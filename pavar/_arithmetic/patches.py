@@ -18,7 +18,7 @@ from flint import fmpq, fmpq_mat
 
 from pavar._arithmetic import bernstein
 from pavar._arithmetic.bernstein import Degrees, Factors
-from pavar._arithmetic.rationals import float_above, to_float
+from pavar._arithmetic.rationals import ExactArray, float_above, object_array, to_float
 from pavar._arithmetic.rounding import UNIT, Array, Balls, gamma, up
 
 # Within these limits no weight of a product underflows and no binomial overflows, and every
@@ -37,11 +37,17 @@ def fits(factors: Factors, degrees: Degrees) -> bool:
 
 
 @cache
-def _operator(make: Callable[..., fmpq_mat], *arguments: Any) -> tuple[Array, float]:
-    """An exact matrix rounded to doubles, and an upper bound of its largest absolute row sum."""
-    rows = make(*arguments).tolist()
+def _operator(make: Callable[..., fmpq_mat], *arguments: Any) -> tuple[Array, float, int]:
+    """An exact matrix in doubles, a bound of its absolute row sums, and the roundings per term.
+
+    Those are one per entry of a row that is not 0, and one more if an entry was rounded.
+    """
+    exact = make(*arguments)
+    entries = ExactArray.of(object_array(exact.entries(), (exact.nrows(), -1)))
+    rows = exact.tolist()
     norm = max(sum(map(abs, row), fmpq(0)) for row in rows)
-    return np.array([[to_float(value) for value in row] for row in rows]), float_above(norm)
+    roundings = max(sum(map(bool, row)) for row in rows) + (entries.rationals is not None)
+    return entries.doubles, float_above(norm), roundings
 
 
 @cache
@@ -134,14 +140,13 @@ class Patches:
     ) -> tuple[Array, Array]:
         """Coefficients and error after the exact matrix ``make(*arguments)`` acts on an axis.
 
-        A term of a row of length k meets k + 1 roundings, one of them in the matrix entry. So
-        the result is off by at most ``norm * (error + gamma(k + 1) * size)``.
+        If a term meets k roundings, the result is off by ``norm * (error + gamma(k) * size)``.
         """
-        matrix, norm = _operator(make, *arguments)
+        matrix, norm, roundings = _operator(make, *arguments)
         shape = self.coefficients.shape
         block = self.coefficients.reshape(prod(shape[:axis]), shape[axis], prod(shape[axis + 1 :]))
         result = (matrix @ block).reshape(*shape[:axis], len(matrix), *shape[axis + 1 :])
-        return result, up(norm * up(self.error + gamma(shape[axis] + 1) * self.size))
+        return result, up(norm * up(self.error + gamma(roundings) * self.size))
 
     def _with_degree(self, axis: int, degree: int, data: tuple[Array, Array]) -> Patches:
         degrees = (*self.degrees[:axis], degree, *self.degrees[axis + 1 :])

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
+from typing import Any
 
-from flint import arb, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
 from pavar._arithmetic.arbs import ball_sign, precision, to_ball
 from pavar._arithmetic.rationals import Box, Vector
@@ -83,21 +84,29 @@ def multivariate(poly: fmpq_poly, axis: int, dimension: int) -> Poly:
     )
 
 
+def ball_function(poly: Poly) -> Callable[[Sequence[arb]], arb]:
+    """A function from a box to a ball around the values on it, by Horner's rule in FLINT.
+
+    The coefficients are rounded at the present precision. Horner takes no power, which matters
+    since ``arb(0, 1)**2`` is NaN.
+    """
+
+    def build(part: list[tuple[Any, fmpq]], axis: int) -> Callable[[Sequence[arb]], arb]:
+        groups: dict[int, list[tuple[Any, fmpq]]] = {}
+        for term in part:
+            groups.setdefault(int(term[0][axis]), []).append(term)
+        powers = range(max(groups, default=-1) + 1)
+        if axis == 0:
+            line = arb_poly([groups[k][0][1] if k in groups else 0 for k in powers])
+            return lambda point: line(point[0])
+        inner = [build(groups[k], axis - 1) if k in groups else None for k in powers]
+        return lambda point: arb_poly([f(point) if f else 0 for f in inner])(point[axis])
+
+    return build(list(poly.terms()), arity(poly) - 1)
+
+
 def evaluate_balls(poly: Poly, point: Sequence[arb]) -> arb:
-    """A ball around the values on a box. Powers are products: ``arb(0, 1)**2`` is NaN."""
-    tables = []
-    for ball, degree in zip(point, poly.degrees(), strict=True):
-        tables.append([arb(1)])
-        for _ in range(degree):
-            tables[-1].append(tables[-1][-1] * ball)
-    total = arb(0)
-    for powers, value in poly.terms():
-        term = arb(value)
-        for table, power in zip(tables, powers, strict=True):
-            if power:
-                term *= table[power]
-        total += term
-    return total
+    return ball_function(poly)(point)
 
 
 def sign_on_box(poly: Poly, box: Box, bits: int) -> int:

@@ -103,6 +103,16 @@ def object_array(values: Iterable[Any], shape: int | tuple[int, ...] = -1) -> Ar
     return np.fromiter(values, dtype=object).reshape(shape)
 
 
+def as_rationals(values: Array) -> Array:
+    """Doubles or `fmpq`s as `fmpq`s. In a large array, each distinct double is converted once."""
+    if values.dtype == object:
+        return values
+    if values.size < 256:
+        return object_array(map(from_float, values.ravel().tolist()), values.shape)
+    distinct, place = np.unique(values, return_inverse=True)
+    return object_array(map(from_float, distinct.tolist()))[place.reshape(values.shape)]
+
+
 @dataclass(frozen=True)
 class ExactArray:
     """An array of rationals. Without `rationals`, the doubles are the exact values."""
@@ -140,7 +150,7 @@ class ExactArray:
     def exact(self) -> Array:
         """An object array of `fmpq`."""
         if self.rationals is None:
-            return object_array(map(from_float, self.doubles.ravel().tolist()), self.shape)
+            return as_rationals(self.doubles)
         return self.rationals
 
     def comparable(self) -> Array:

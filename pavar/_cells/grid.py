@@ -86,6 +86,16 @@ class Grid(Cuboids):
         line, k = self.spans(elements)[axis]
         return line.breaks[np.array([k, k + 1])]
 
+    def vertices_at(self, elements: Array, corners: Array) -> tuple[Array, Corners, Array]:
+        """For a corner of each element: a number for the vertex, its box, and if it is owned."""
+        places, sides, owned = [], [], np.ones(len(elements), dtype=bool)
+        for (axis, k), corner in zip(self.spans(elements), corners, strict=True):
+            places.append(k + corner)
+            sides.append(axis.breaks[places[-1]].bounds())
+            owned &= (corner == axis.descends) | (places[-1] == (0 if axis.descends else len(axis)))
+        lo, hi = np.transpose(sides, (1, 2, 0))
+        return np.ravel_multi_index(places, [size + 1 for size in self.shape]), (lo, hi), owned
+
     def cells_of(self, elements: Array) -> Array:
         if not any(axis.descends for axis in self.axes):
             return elements

@@ -37,6 +37,11 @@ class Mesh(Geometry):
     def vertices(self, element: int) -> list[Vector]:
         return list(map(tuple, self.points[self.simplices[element]].exact().tolist()))
 
+    def vertices_at(self, elements: Array, corners: Array) -> tuple[Array, Corners, Array]:
+        """As for a grid."""
+        numbers = self.simplices[elements, np.arange(1, self.dimension + 1) @ corners]
+        return numbers, self.points[numbers].bounds(), np.ones(len(elements), dtype=bool)
+
     def chart(self, element: int) -> Affine:
         return Affine.onto_simplex(self.vertices(element))
 

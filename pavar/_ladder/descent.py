@@ -2,41 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from pavar._algebra.points import Point
+from pavar._algebra.line import Stretch
+from pavar._algebra.points import AlgebraicPoint, Point
+from pavar._algebra.real_roots import RealRoot
 from pavar._algebra.sets import satisfies, satisfies_closed
 from pavar._algebra.systems import solve_exactly
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.rationals import Box, box_within, outer_floats
 from pavar._arithmetic.rounding import Array
 from pavar._errors import Undecided
-from pavar._ladder.findings import Findings, Gaps, Zero
-from pavar._rungs import balls, doubles
+from pavar._ladder.findings import Findings, Job, Zero
+from pavar._rungs import balls, corners, doubles
 from pavar._rungs.boxes import Boxes, Isolated
 from pavar._rungs.infinity import bounding_spots
 from pavar._rungs.problem import Problem, small_box
-from pavar._rungs.verdicts import Ledger, Proof
+from pavar._rungs.verdicts import Proof
 
 # Adds the zeros of some elements to the findings. If it raises `Undecided`, that is dropped.
 Step = Callable[[Problem, Array, Findings], None]
-
-
-def descend(problem: Problem, findings: Findings, step: Step) -> None:
-    """Add the zeros of every element to the findings, or a gap where they stay unknown."""
-    geometry = problem.geometry
-    for elements in doubles.chunks(problem):
-        found = Findings(ledger=Ledger(entries=findings.ledger.entries))
-        try:
-            check_time()
-            step(problem, elements, found)
-        except Undecided as reason:
-            rest = range(elements[0], geometry.element_count)
-            findings.gaps.append(Gaps(rest, *geometry.cover_from(rest.start), str(reason)))
-            return
-        findings.absorb(found)
 
 
 def climb(problem: Problem, elements: Array, findings: Findings) -> None:
@@ -46,22 +34,38 @@ def climb(problem: Problem, elements: Array, findings: Findings) -> None:
 
 def settle_batch(problem: Problem, batch: doubles.Batch, findings: Findings) -> None:
     """Record the roots of a search in doubles, and send what it left open to the later rungs."""
-    roots = batch.outcome.roots
-    kept = np.ones(len(roots), dtype=bool)
-    troubled = list(_troubled(problem, batch))
-    for k, (element, spots, magnify) in enumerate(troubled):
-        try:
-            check_time()
-        except Undecided as reason:
-            left = np.array([element for element, _, _ in troubled[k:]])
-            findings.give_up(left, problem.geometry.bounds(left), reason)
-            break
-        settle(problem, element, spots, magnify, findings)
-        # The later rungs report every zero in the spots, so drop those that doubles found.
-        for row in np.flatnonzero(roots.boxes.task == element).tolist():
-            kept[row] = not (spots is None or _in_spots(small_box(roots, row), spots))
-    findings.rows.append(roots.take(np.flatnonzero(kept & batch.inside)))
-    _place_on_borders(problem, roots.take(np.flatnonzero(kept & ~batch.inside)), findings)
+    roots, outcome = batch.outcome.roots, batch.outcome
+    left = Boxes.join([outcome.stuck, outcome.crowded], problem.geometry.dimension)
+    troubled = np.union1d(left.task, batch.skipped)
+    blank = corners.vanishing(problem, troubled)
+    _add_stretches(problem, blank, findings)
+    # The later rungs report every zero in their spots, so drop those that doubles found.
+    kept = ~np.isin(roots.boxes.task, troubled)
+    crowded = set(outcome.crowded.task.tolist())
+    for element in np.setdiff1d(troubled, blank).tolist():
+        # Where algebra is cheap, or must do all the work, it takes the whole element.
+        spots = None
+        if _rounds(problem) and len(own := np.flatnonzero(left.task == element)):
+            spots = balls.spots(left.take(own))
+            for row in np.flatnonzero(roots.boxes.task == element).tolist():
+                kept[row] = not _in_spots(small_box(roots, row), spots)
+        settle(problem, element, spots, spots is not None and element not in crowded, findings)
+    placed, unplaced = corners.at_corners(problem, roots.take(np.flatnonzero(kept & ~batch.inside)))
+    findings.rows += [roots.take(np.flatnonzero(kept & batch.inside)), placed]
+    _place_on_borders(problem, unplaced, findings)
+
+
+def _add_stretches(problem: Problem, spans: Array, findings: Findings) -> None:
+    """Each run of spans on which all pieces are 0 is one interval of zeros."""
+    starts = np.flatnonzero(np.diff(spans, prepend=-2) > 1)
+    lasts = np.r_[spans[starts[1:] - 1], spans[-1:]]
+    for first, last in zip(spans[starts].tolist(), lasts.tolist(), strict=True):
+        ends = [problem.borders(first)[0], problem.borders(last)[1]]
+        lo, hi = (-poly[(0,)] / poly.leading_coefficient() for poly, _ in ends)
+        middle = AlgebraicPoint.at([(lo + hi) / 2])
+        owned = (not strict for _, strict in ends)
+        stretch = Stretch([], ends, middle, 1, RealRoot.of(lo), RealRoot.of(hi), *owned)
+        findings.parts.append((range(first, last + 1), stretch))
 
 
 def _in_spots(box: Box, spots: Sequence[Box]) -> bool:
@@ -76,27 +80,17 @@ def _rounds(problem: Problem) -> int:
     return 24 if problem.field.transcendentals else min(problem.bezout // (16 if n <= 2 else 8), 24)
 
 
-def _troubled(
-    problem: Problem, batch: doubles.Batch
-) -> Iterator[tuple[int, list[Box] | None, bool]]:
-    """Elements that doubles left open, with their open spots and whether to magnify those.
-
-    Spots of None stand for the whole element, where algebra is cheap or must do all the work.
-    """
-    outcome = batch.outcome
-    left = Boxes.join([outcome.stuck, outcome.crowded], problem.geometry.dimension)
-    crowded = set(outcome.crowded.task.tolist())
-    for element in np.union1d(left.task, batch.skipped).tolist():
-        if _rounds(problem) and len(own := np.flatnonzero(left.task == element)):
-            yield element, balls.spots(left.take(own)), element not in crowded
-        else:
-            yield element, None, False
-
-
 def settle(
     problem: Problem, element: int, spots: list[Box] | None, magnify: bool, findings: Findings
 ) -> None:
-    """Rungs 2 and 3 for one element."""
+    """Leave spots of an element, or with None all of it, to the later rungs."""
+    findings.jobs.append(Job(element, spots, magnify))
+
+
+def resolve(problem: Problem, job: Job, findings: Findings) -> None:
+    """Rungs 2 and 3 for one element. They name their own proofs, whatever the method."""
+    element, spots, magnify = job
+    problem = replace(problem, proof=None)
     geometry = problem.geometry
     chart = geometry.chart(element)
     try:
@@ -124,13 +118,13 @@ def settle(
             if spots is None or any(point.lies_in(spot, chart) for spot in spots)
         ]
         report(problem, element, found, Proof.EXACT, findings)
-        findings.parts += [(element, part) for part in solution.parts]
+        findings.parts += [(range(element, element + 1), part) for part in solution.parts]
         findings.degenerate += [element] * solution.has_complex_curve
     except Undecided as reason:
-        corners = geometry.bounds(np.array([element]))
+        region = geometry.bounds(np.array([element]))
         if spots is not None:
-            corners = outer_floats([chart.image(spot) for spot in spots], geometry.dimension)
-        findings.give_up(element, corners, reason)
+            region = outer_floats([chart.image(spot) for spot in spots], geometry.dimension)
+        findings.give_up(element, region, reason)
 
 
 def _place_on_borders(problem: Problem, roots: Isolated, findings: Findings) -> None:

@@ -45,13 +45,23 @@ class Gaps(NamedTuple):
     reason: str
 
 
+class Job(NamedTuple):
+    """Spots of an element, or with None all of it, that wait for the later rungs."""
+
+    element: int
+    spots: list[Box] | None
+    magnify: bool
+
+
 @dataclass
 class Findings:
-    """`rows` are roots proved in doubles strictly inside their element. They stay in arrays."""
+    """`rows` are simple roots strictly inside their element, or with radius 0 on a vertex."""
 
     rows: list[Isolated] = field(default_factory=list)
     zeros: list[Zero] = field(default_factory=list)
-    parts: list[tuple[int, Part]] = field(default_factory=list)
+    jobs: list[Job] = field(default_factory=list)
+    # Each with the elements that it lies in.
+    parts: list[tuple[range, Part]] = field(default_factory=list)
     # Elements whose pieces may vanish along a face that a neighbour owns.
     degenerate: list[int] = field(default_factory=list)
     gaps: list[Gaps] = field(default_factory=list)
@@ -62,11 +72,14 @@ class Findings:
     def absorb(self, other: Findings) -> None:
         self.rows += other.rows
         self.zeros += other.zeros
+        self.jobs += other.jobs
         self.parts += other.parts
         self.degenerate += other.degenerate
         self.gaps += other.gaps
         self.ledger.counts.update(other.ledger.counts)
         self.ledger.work.update(other.ledger.work)
+        if self.ledger.entries is not None:
+            self.ledger.entries += other.ledger.entries or []
         self.reached.update(other.reached)
 
     def give_up(self, elements: Array | int, corners: Corners, reason: Exception) -> None:

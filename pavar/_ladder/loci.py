@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from pavar._algebra.line import Stretch
 from pavar._algebra.points import Point
 from pavar._algebra.real_roots import ascending
@@ -22,10 +24,15 @@ class Locus:
 
 
 def gather(
-    geometry: Geometry, parts: Sequence[tuple[int, Part]], rims: dict[Part, list[Point]]
+    geometry: Geometry, parts: Sequence[tuple[range, Part]], rims: dict[Part, list[Point]]
 ) -> list[Locus]:
     """`rims` holds, for each part, the zeros of neighbours that are limits of it but not in it."""
-    loci = [Locus([part], {geometry.cell_of(e)}, rims.get(part, [])) for e, part in parts]
+    loci = [
+        Locus(
+            [part], set(geometry.cells_of(np.arange(e.start, e.stop)).tolist()), rims.get(part, [])
+        )
+        for e, part in parts
+    ]
     if geometry.dimension == 1:
         return _join_stretches(loci)
     groups: dict[tuple[str, ...], Locus] = {}

@@ -20,7 +20,6 @@ from pavar._arithmetic.deadline import check_time, time_limit
 from pavar._arithmetic.rationals import (
     Box,
     bits_for,
-    box_from_floats,
     box_intersection,
     boxes_meet,
     float_below,
@@ -28,9 +27,10 @@ from pavar._arithmetic.rationals import (
 )
 from pavar._arithmetic.rounding import Array, quiet
 from pavar._errors import Undecided
-from pavar._ladder.answer import Answer, row_as_zero
+from pavar._ladder.answer import Answer
 from pavar._ladder.findings import Findings, Zero
 from pavar._ladder.loci import gather
+from pavar._ladder.rows import Rows
 from pavar._rungs.boxes import Isolated
 from pavar._rungs.problem import Problem
 
@@ -48,19 +48,21 @@ class _Merge:
     def __init__(self, problem: Problem, findings: Findings, tol: fmpq | None) -> None:
         self.problem, self.geometry = problem, problem.geometry
         self.findings, self.tol = findings, tol
-        self.rows = Isolated.join(findings.rows, self.geometry.dimension)
-        balls = self.geometry.place(self.rows.boxes.task, self.rows.balls())
-        self.lo = np.stack([ball.lower() for ball in balls], axis=1)
-        self.hi = np.stack([ball.upper() for ball in balls], axis=1)
+        self.rows = Rows(problem, Isolated.join(findings.rows, self.geometry.dimension))
+        self.lo, self.hi = self.rows.lo, self.rows.hi
         # The rows that are still held as arrays only.
-        self.plain = np.arange(len(self.rows))
-        self.part_bounds = self.geometry.bounds(np.array([e for e, _ in findings.parts], dtype=int))
+        self.plain = self.rows.distinct
+        firsts, lasts = (np.array([e[k] for e, _ in findings.parts], dtype=int) for k in (0, -1))
+        self.part_bounds = self.geometry.bounds(firsts)[0], self.geometry.bounds(lasts)[1]
         self.rims: dict[Part, list[Point]] = defaultdict(list)
 
     def run(self, order: tuple[int, ...]) -> Answer:
         findings = self.findings
-        near_parts = meeting_pairs((self.lo, self.hi), self.part_bounds)[0]
-        zeros = findings.zeros + self._promote(np.union1d(self._too_wide(), near_parts))
+        degenerate = self.geometry.bounds(np.array(findings.degenerate, dtype=int))
+        is_special = self._too_wide() | ~self.rows.owned
+        for bounds in (self.part_bounds, degenerate):
+            is_special[meeting_pairs((self.lo, self.hi), bounds)[0]] = True
+        zeros = findings.zeros + self._promote(self.plain[is_special[self.plain]])
         zeros = self._clear_of_parts(self._boxed(zeros))
         crowd = np.concatenate(_overlaps(self._corners(zeros))) - len(zeros)
         zeros += self._boxed(self._promote(self.plain[np.unique(crowd[crowd >= 0])]))
@@ -111,7 +113,7 @@ class _Merge:
         """Leave out the zeros whose boxes meet a gap, and make their boxes gaps."""
         touched = np.unique(meeting_pairs(boxes, gaps)[0])
         elements = np.r_[
-            np.array([zero.element for zero in zeros], dtype=int), self.rows.boxes.task[self.plain]
+            np.array([zero.element for zero in zeros], dtype=int), self.rows.elements[self.plain]
         ]
         reason = Undecided("a zero here lies too near an unresolved region")
         self.findings.give_up(elements[touched], (boxes[0][touched], boxes[1][touched]), reason)
@@ -132,18 +134,14 @@ class _Merge:
         if self.tol is not None:
             fine = np.nextafter(width, np.inf) <= float_below(self.tol)
         else:
-            distance = np.maximum(np.maximum(self.lo, -self.hi), self._scales(self.rows.boxes.task))
+            distance = np.maximum(np.maximum(self.lo, -self.hi), self._scales(self.rows.elements))
             fine = width <= _RELATIVE_WIDTH * distance
-        return np.flatnonzero(~(fine & (width < np.inf)).all(axis=1))
+        return ~(fine & (width < np.inf)).all(axis=1)
 
     def _promote(self, rows: Array) -> list[Zero]:
         """Take rows out of the arrays, to be handled exactly. Each keeps its box as a limit."""
         self.plain = np.setdiff1d(self.plain, rows, assume_unique=True) if len(rows) else self.plain
-        zeros = [row_as_zero(self.problem, self.rows, k) for k in rows.tolist()]
-        for zero, lo, hi in zip(zeros, self.lo[rows], self.hi[rows], strict=True):
-            if np.isfinite([lo, hi]).all():
-                zero.box = box_from_floats(lo, hi)
-        return zeros
+        return list(map(self.rows.zero, rows.tolist()))
 
     def _give_up(self, zero: Zero, reason: Undecided) -> None:
         corners = self.geometry.bounds(np.array([zero.element]))
@@ -182,10 +180,10 @@ class _Merge:
                 self._give_up(zero, reason)
         return isolated
 
-    def _is_isolated(self, zero: Zero, parts: list[tuple[int, Part]]) -> bool:
+    def _is_isolated(self, zero: Zero, parts: list[tuple[range, Part]]) -> bool:
         """One part that reaches the zero settles it, even if another is undecided."""
         undecided = None
-        for _, part in sorted(parts, key=lambda pair: pair[0] != zero.element):
+        for _, part in sorted(parts, key=lambda pair: zero.element not in pair[0]):
             try:
                 check_time()
                 # Parts know nothing of transcendental constants.

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from flint import fmpq
 
 from pavar._arithmetic.bernstein import polynomial_of
 from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.polynomials import Poly
-from pavar._arithmetic.rationals import ExactArray
+from pavar._arithmetic.rationals import ExactArray, as_rationals
 from pavar._arithmetic.rounding import UNIT, Array, up
 from pavar._cells.grid import Axis, Grid
 from pavar._pieces.base import Pieces
@@ -58,6 +59,7 @@ class BSplinePieces(Pieces):
             self._firsts.append(firsts)
             axes.append(Axis(base[np.r_[firsts, firsts[-1] + 1]]))
             smoothness.append(max(k - int(np.diff(firsts).max(initial=0)), -1))
+        self._last: tuple[int, Poly] | None = None
         self.geometry = Grid(axes)
         self.known_smoothness = min(smoothness)
 
@@ -75,11 +77,11 @@ class BSplinePieces(Pieces):
         """The error bound, with e the error so far and M a bound of the true controls.
 
         True values stay within M, as convex combinations. A share is a quotient of rounded
-        differences of knots, so it is off by at most ``s = 4 u + 8 r / width``, when the knots
-        are off by r and s < 1/4: its divisor is at least the width. A step turns e into at most
-        ``e + (2 s + 6 u) (M + e)``: the difference is within 2 (M + e), and it, the product and
-        the sum are rounded. So m steps multiply M + e by ``(1 + g)^m <= 1 + 2 m g``, with
-        ``g = 2 s + 6 u``, if ``m g <= 1/2``. Otherwise we claim nothing.
+        differences of knots, so it is off by at most ``s = 3.1 u + 8 r / width``, when the knots
+        are off by r and s is small: its divisor is at least the width. A step turns e into at most
+        ``e + (2 s + 5.1 u) (M + e)``: the difference is within 2 (M + e), and it, the product and
+        the sum are rounded. So m steps multiply M + e by ``(1 + g)^m <= 1 + 1.01 m g``, with
+        ``g = 2 s + 5.1 u``, if ``m g <= 2^-8``. Otherwise we claim nothing.
         """
         controls, knots = self._local(elements)
         start = Patches.from_balls(self.geometry.factors, self.degrees, controls.balls())
@@ -89,18 +91,33 @@ class BSplinePieces(Pieces):
                 t = line.doubles
                 values = np.stack(to_bernstein(list(np.moveaxis(values, axis, 0)), list(t)), axis)
                 # The last term is NaN if a difference of knots overflows.
-                share_error = 4 * UNIT + 0 * (t[-1] - t[0])
+                share_error = 3.1 * UNIT + 0 * (t[-1] - t[0])
                 if line.rationals is not None:
                     share_error += 8 * line.balls().rad.max(axis=0) / (t[k] - t[k - 1])
-                growth = 2 * (k - 1) * (2 * share_error + 6 * UNIT)
-                error = np.where(growth <= 0.5, up(error + 2 * growth * (bound + error)), np.inf)
+                growth = 2 * (k - 1) * (2 * share_error + 5.1 * UNIT)
+                error = np.where(
+                    growth <= 2.0**-8, up(error + 1.01 * growth * (bound + error)), np.inf
+                )
         return start.like(values, error)
 
-    def exact(self, element: int) -> Poly:
-        controls, knots = self._local(np.array([element]))
-        values = controls.exact()
+    def coefficients(self, elements: Array) -> Array:
+        controls, knots = self._local(elements)
+        live = controls.comparable().reshape(-1, len(elements)).astype(bool).any(axis=0)
+        if max(self.degrees) < 2 or not live.any():
+            return controls.comparable()
+        values = controls[..., live].exact()
         for axis, line in enumerate(knots):
-            rows = to_bernstein(list(values.swapaxes(0, axis)), list(line.exact()))
+            rows = to_bernstein(list(values.swapaxes(0, axis)), list(line[:, live].exact()))
             values = np.array(rows).swapaxes(0, axis)
-        local = polynomial_of(values[..., 0], self.geometry.factors, self.degrees)
-        return self.geometry.chart(element).inverse().pull(local)
+        every = np.full(controls.shape, fmpq(0), dtype=object)
+        every[..., live] = values
+        return every
+
+    def exact(self, element: int) -> Poly:
+        """The equations of a gradient ask for the same piece in turn, so the last is kept."""
+        known = self._last
+        if known is None or known[0] != element:
+            values = as_rationals(self.coefficients(np.array([element])))[..., 0]
+            local = polynomial_of(values, self.geometry.factors, self.degrees)
+            self._last = known = element, self.geometry.chart(element).inverse().pull(local)
+        return known[1]

@@ -10,14 +10,14 @@ import numpy as np
 from flint import fmpq
 
 from pavar._algebra.fields import Field
-from pavar._arithmetic.bernstein import Degrees, coefficients_of, degrees_of, polynomial_of
+from pavar._arithmetic.bernstein import Degrees, degrees_of, polynomial_of
 from pavar._arithmetic.patches import Patches
-from pavar._arithmetic.polynomials import Poly, Powers, terms
+from pavar._arithmetic.polynomials import Poly, Powers, terms, total_degree
 from pavar._arithmetic.rationals import ExactArray, float_above, object_array, to_float
 from pavar._arithmetic.rounding import UNIT, Array, Balls, up
 from pavar._cells.geometry import Geometry
 from pavar._errors import InputError
-from pavar._pieces.base import Pieces
+from pavar._pieces.base import Pieces, exact_coefficients
 
 
 class PolynomialPieces(Pieces):
@@ -29,6 +29,10 @@ class PolynomialPieces(Pieces):
         found = (degrees_of(poly, geometry.factors) for poly in polys)
         self.degrees = tuple(map(max, zip(*found, strict=True)))
 
+    @property
+    def total_degree(self) -> int:
+        return max(map(total_degree, self._polys))
+
     def exact(self, element: int) -> Poly:
         return self._polys[self.geometry.cell_of(element)]
 
@@ -39,11 +43,8 @@ class PolynomialPieces(Pieces):
         self, geometry: Geometry, elements: Array, own: Array, degrees: Degrees
     ) -> Patches:
         """Our pieces `own` on the elements of any geometry: converted exactly, rounded once."""
-        pairs = zip(elements.tolist(), own.tolist(), strict=True)
-        local = (geometry.chart(e).pull(self.exact(k)) for e, k in pairs)
-        arrays = [coefficients_of(poly, geometry.factors, degrees) for poly in local]
-        rounded = ExactArray.of(np.stack(arrays, -1)).balls()
-        return Patches.from_balls(geometry.factors, degrees, rounded)
+        exact = exact_coefficients(geometry, elements, map(self.exact, own.tolist()), degrees)
+        return Patches.from_balls(geometry.factors, degrees, ExactArray.of(exact).balls())
 
 
 class OnePolynomial(PolynomialPieces):
@@ -57,6 +58,13 @@ class OnePolynomial(PolynomialPieces):
 
     def exact(self, element: int) -> Poly:
         return self.poly
+
+    def coefficients(self, elements: Array) -> Array:
+        if not self.poly.is_constant():
+            return super().coefficients(elements)
+        return np.full(
+            (*[1] * len(self.degrees), len(elements)), self.poly.leading_coefficient(), dtype=object
+        )
 
     def enclose(self, elements: Array) -> Patches:
         """For more than a few elements, Horner's rule on whole batches is faster."""
@@ -109,6 +117,9 @@ class BernsteinPieces(Pieces):
     def enclose(self, elements: Array) -> Patches:
         columns = self.rows[elements[None, :], np.arange(self.rows.shape[1])[:, None]]
         return Patches.from_balls(self.geometry.factors, self.degrees, columns.balls())
+
+    def coefficients(self, elements: Array) -> Array:
+        return self.rows[elements].comparable().T
 
     def exact(self, element: int) -> Poly:
         local = polynomial_of(self.rows[element].exact(), self.geometry.factors, self.degrees)

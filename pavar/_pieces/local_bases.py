@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import operator
+from itertools import accumulate
+
 import numpy as np
 from flint import fmpq
 
-from pavar._arithmetic.bernstein import from_monomials
+from pavar._arithmetic.bernstein import along, from_monomials
 from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.polynomials import Poly, ring
-from pavar._arithmetic.rationals import ExactArray
+from pavar._arithmetic.rationals import ExactArray, as_rationals
 from pavar._arithmetic.rounding import Array, Balls, quiet
 from pavar._cells.grid import Grid
 from pavar._pieces.base import Pieces
@@ -48,6 +51,18 @@ class PowerPieces(Pieces):
             values, error = patches.mapped(axis, from_monomials, 1, degree)
             patches = patches.like(np.flip(values, axis) if line.descends else values, error)
         return patches
+
+    def coefficients(self, elements: Array) -> Array:
+        grid, values = self.geometry, self._coefficients[..., elements].exact()
+        for axis, (line, degree) in enumerate(zip(grid.axes, self.degrees, strict=True)):
+            start, end = grid.ends(elements, axis).exact()[:: -1 if line.descends else 1]
+            powers = accumulate([end - start] * degree, operator.mul)
+            first, *rows = values.swapaxes(0, axis)
+            scaled = np.array([first, *map(operator.mul, rows, powers)])
+            values = along(scaled, 0, from_monomials(1, degree))[
+                :: -1 if line.descends else 1
+            ].swapaxes(0, axis)
+        return values
 
     def exact(self, element: int) -> Poly:
         grid, values = self.geometry, self._coefficients[..., element].exact()
@@ -90,6 +105,14 @@ class Mended(Pieces):
         values = patches.coefficients.copy()
         values[self._last] = np.where(self._closed[elements], targets.mid, values[self._last])
         return patches.like(values, np.maximum(patches.error, targets.rad) + 0 * patches.size)
+
+    def coefficients(self, elements: Array) -> Array:
+        values, closed = (
+            as_rationals(self._source.coefficients(elements)).copy(),
+            self._closed[elements],
+        )
+        values[self._last, closed] = self._targets[elements[closed]].exact()
+        return values
 
     def _change(self, element: int, piece: Poly) -> tuple[fmpq, fmpq, fmpq]:
         """The owned end, the other end, and how far the value moves there."""

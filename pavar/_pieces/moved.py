@@ -114,6 +114,9 @@ class Repeated(Pieces):
     def enclose(self, elements: Array) -> Patches:
         return self.source.enclose(elements % self._count)
 
+    def coefficients(self, elements: Array) -> Array:
+        return self.source.coefficients(elements % self._count)
+
     def exact(self, element: int) -> Poly:
         turn, parent = divmod(int(element), self._count)
         return self.source.exact(parent).compose(

@@ -9,10 +9,15 @@ from collections.abc import Callable, Sequence
 from functools import reduce
 from typing import Any, TypeVar
 
+import numpy as np
+
+from pavar._arithmetic.bernstein import Degrees, along, elevation
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.polynomials import Poly
+from pavar._arithmetic.rationals import as_rationals
 from pavar._arithmetic.rounding import Array
+from pavar._cells.cuboids import Cuboids
 from pavar._pieces.base import Pieces
 
 _T = TypeVar("_T")
@@ -96,6 +101,16 @@ class Operation(Pieces):
     @abstractmethod
     def on_polys(self, operands: list[Poly]) -> Poly: ...
 
+    def on_coefficients(self, operands: list[Array], elements: Array) -> Array:
+        """By default from the polynomials, one element at a time."""
+        return super().coefficients(elements)
+
+    def coefficients(self, elements: Array) -> Array:
+        def node(operation: Operation, operands: list[Array]) -> Array:
+            return operation.on_coefficients(list(map(as_rationals, operands)), elements)
+
+        return fold(self, lambda pieces: pieces.coefficients(elements), node)
+
     def enclose(self, elements: Array) -> Patches:
         return fold(self, lambda p: p.enclose(elements), lambda p, v: p.on_patches(v, elements))
 
@@ -124,6 +139,16 @@ class Sum(Operation):
     def on_polys(self, operands: list[Poly]) -> Poly:
         return reduce(operator.add, operands)
 
+    def on_coefficients(self, operands: list[Array], elements: Array) -> Array:
+        def elevated(values: Array, degrees: Degrees) -> Array:
+            steps = zip(self.geometry.factors, degrees, self.degrees, strict=True)
+            for axis, (k, old, new) in enumerate(steps):
+                values = along(values, axis, elevation(k, old, new)) if 0 < old < new else values
+            return values
+
+        # An axis of degree 0 is elevated by broadcasting.
+        return reduce(operator.add, map(elevated, operands, (p.degrees for p in self.operands)))
+
 
 class Product(Operation):
     """A power is a product with a repeated operand."""
@@ -137,6 +162,15 @@ class Product(Operation):
 
     def on_polys(self, operands: list[Poly]) -> Poly:
         return reduce(operator.mul, operands)
+
+    def on_coefficients(self, operands: list[Array], elements: Array) -> Array:
+        """Factors that vary along different axes multiply by broadcasting."""
+        if all(
+            sum(map(bool, column)) < 2
+            for column in zip(*(p.degrees for p in self.operands), strict=True)
+        ):
+            return reduce(operator.mul, operands)
+        return super().on_coefficients(operands, elements)
 
 
 class Derivative(Operation):
@@ -163,3 +197,11 @@ class Derivative(Operation):
 
     def on_polys(self, operands: list[Poly]) -> Poly:
         return operands[0].derivative(self.axis)
+
+    def on_coefficients(self, operands: list[Array], elements: Array) -> Array:
+        if not isinstance(self.geometry, Cuboids) or not self.operands[0].degrees[self.axis]:
+            return super().on_coefficients(operands, elements)
+        lo, hi = self.geometry.ends(elements, self.axis).exact()
+        return np.diff(operands[0], axis=self.axis) * (
+            self.operands[0].degrees[self.axis] / (hi - lo)
+        )

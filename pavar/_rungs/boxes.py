@@ -58,7 +58,8 @@ class Isolated:
     """Boxes with exactly one zero each, which is simple.
 
     In coordinates where the box is the unit cube, the zero is within `radius` of `centre`
-    along every axis, and that small box lies in the interior.
+    along every axis, and that small box lies in the interior. A radius of 0 marks a zero that is
+    exactly a corner of its element, and then the box claims nothing.
     """
 
     boxes: Boxes

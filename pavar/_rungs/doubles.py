@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from math import prod
 
@@ -20,7 +19,7 @@ from pavar._rungs.verdicts import Ledger, Verdict
 
 _CHUNK_SIZE = 1 << 16
 
-# In several variables the search starts a little outside the element, so that a zero on its
+# The search starts a little outside the element, so that a zero on its
 # boundary is proved like any other. The odd width keeps simple fractions off the cuts.
 _START = fmpq(-1499, 1 << 16), fmpq(67324, 1 << 16)
 
@@ -38,10 +37,8 @@ class Batch:
     skipped: Array
 
 
-def chunks(problem: Problem) -> Iterator[Array]:
-    count = problem.geometry.element_count
-    size = max(_CHUNK_SIZE // prod(d + 1 for d in _degrees(problem)), 64)
-    return (np.arange(start, min(start + size, count)) for start in range(0, count, size))
+def chunk_size(problem: Problem) -> int:
+    return max(_CHUNK_SIZE // prod(d + 1 for d in _degrees(problem)), 64)
 
 
 def _degrees(problem: Problem) -> tuple[int, ...]:
@@ -62,23 +59,19 @@ def solve_chunk(problem: Problem, elements: Array, ledger: Ledger) -> Batch:
         return Batch(Outcome(Isolated.join([], n), nothing, nothing), np.zeros(0, bool), skipped)
 
     stacked = Patches.stack([patches.elevated(degrees) for patches in system])
-    if problem.uses_descartes:
-        outcome = search(stacked, Boxes.cubes(elements, 1), ledger, problem)
-        inside = np.ones(len(outcome.roots), dtype=bool)
-    else:
-        is_simplex = len(geometry.factors) == 1
-        boxes = Boxes.cubes(elements, n, *map(to_float, _START))
-        outcome = search(
-            stacked.on_cube(*_START),
-            boxes,
-            ledger,
-            problem,
-            lambda b: _misses(b, is_simplex),
-        )
-        signs = np.array([margin.signs() for margin in _margins(outcome.roots.balls(), is_simplex)])
-        kept = np.flatnonzero((signs >= 0).all(axis=0))
-        outcome = Outcome(outcome.roots.take(kept), outcome.stuck, outcome.crowded)
-        inside = signs[:, kept].min(axis=0) > 0
+    is_simplex = len(geometry.factors) == 1
+    boxes = Boxes.cubes(elements, n, *map(to_float, _START))
+    outcome = search(
+        stacked.on_cube(*_START), boxes, ledger, problem, lambda b: _misses(b, is_simplex)
+    )
+    signs = np.array(
+        [margin.signs() for margin in _margins(outcome.roots.balls(), is_simplex)]
+    ).min(axis=0)
+    kept = np.flatnonzero(signs >= 0)
+    outcome, inside = (
+        Outcome(outcome.roots.take(kept), outcome.stuck, outcome.crowded),
+        signs[kept] > 0,
+    )
     return Batch(outcome, inside & ~np.isin(outcome.roots.boxes.task, cut), skipped)
 
 
@@ -95,6 +88,14 @@ def _within_constraints(problem: Problem, elements: Array, ledger: Ledger) -> tu
         ledger.record(Verdict.OUTSIDE, Boxes.cubes(elements, geometry.dimension), signs < 0)
         elements, cut = elements[signs >= 0], (cut | (signs == 0))[signs >= 0]
     return elements, elements[cut]
+
+
+def uncut(problem: Problem, elements: Array) -> Array:
+    """Where the constraints are proved to hold on the whole closed element."""
+    if not problem.constraints:
+        return problem.geometry.is_whole(elements)
+    kept, cut = _within_constraints(problem, np.unique(elements), Ledger())
+    return np.isin(elements, np.setdiff1d(kept, cut))
 
 
 def _without_sign(problem: Problem, elements: Array, ledger: Ledger) -> tuple[Array, list[Patches]]:

@@ -61,24 +61,54 @@ def contraction(g: Patches) -> Array:
 
 def enclose(g: Patches, q: Array) -> tuple[Array, Array, Array]:
     """For systems with q < 1: a centre c, a radius r, and where B lies in the interior of X."""
-    centre = _newton(g)
+    slopes = [g.derivative(axis) for axis in range(len(g.degrees))]
+    centre = _newton(g, slopes)
     value = g.values(centre)
-    radius = up(up((abs(value.mid) + value.rad).max(axis=0)) / (1 - q))
+    residual = up(abs(value.mid) + value.rad)
+    radius = up(residual.max(axis=0) / (1 - q))
     # Rounding is monotone, so a strict inequality of rounded values is one of the true values.
-    inside = ((centre > radius) & (centre + radius < 1)).all(axis=0)
-    return centre, radius, inside & (q < 1) & (radius < _CLOSE)
+    inside = ((centre > radius) & (centre + radius < 1)).all(axis=0) & (q < 1) & (radius < _CLOSE)
+    return centre, np.fmin(radius, _closer(g, slopes, centre, residual, radius)), inside
 
 
-def _newton(g: Patches) -> Array:
+def _closer(
+    g: Patches, slopes: list[Patches], centre: Array, residual: Array, radius: Array
+) -> Array:
+    """A smaller radius, from the same operator on B alone, with Z near the inverse of g'(c).
+
+    On B a derivative is within ``2 * degree * size`` per unit of distance and axis of its
+    value at c, as its own derivatives have coefficients of at most that size.
+    """
+    n, drift = len(slopes), 2 * sum(g.degrees) * radius
+    balls = [slope.values(centre) for slope in slopes]
+    jacobian = np.stack([ball.mid for ball in balls]).T
+    spread = np.stack(
+        [up(b.rad + drift * (s.size + s.error)) for b, s in zip(balls, slopes, strict=True)]
+    ).T
+    z = _inverses(jacobian)
+    # |I - Z g'(B)| entry by entry: the computed defect, its rounding, and the spread.
+    defect = abs(np.eye(n) - z @ jacobian) + abs(z) @ up(spread + gamma(n) * abs(jacobian))
+    q = up(defect.sum(axis=2).max(axis=1))
+    reach = up(np.einsum("nij,jn->in", abs(z), residual).max(axis=0))
+    return np.where(q < 0.5, up(reach / (1 - q)), np.inf)
+
+
+def _newton(g: Patches, slopes: list[Patches]) -> Array:
     """Newton's method from the middle, kept inside X. It needs no rigour."""
     n, count = g.error.shape
-    slopes = [g.derivative(axis) for axis in range(n)]
     point = np.full((n, count), 0.5)
     point = np.clip(point - g.values(point).mid, 0, 1)
-    for _ in range(7):
-        jacobian = np.stack([slope.values(point).mid for slope in slopes]).T
-        step = np.einsum("nij,jn->in", _inverses(jacobian), g.values(point).mid)
-        point, before = np.clip(point - step, 0, 1), point
-        if not (abs(point - before) > 2.0**-30).any():
+    live = np.arange(count)
+    for _ in range(8):
+        before = point[:, live]
+        jacobian = np.stack([slope.values(before).mid for slope in slopes]).T
+        step = np.einsum("nij,jn->in", _inverses(jacobian), g.values(before).mid)
+        point[:, live] = after = np.clip(before - step, 0, 1)
+        # A point that is pressed against the border belongs to a zero outside.
+        is_stuck = ((after == before) & (abs(step) > 2.0**-10)).any(axis=0)
+        going = np.flatnonzero((abs(after - before) > 2.0**-30).any(axis=0) & ~is_stuck)
+        if not len(going):
             break
+        if len(going) < len(live):
+            live, g, slopes = live[going], g.take(going), [slope.take(going) for slope in slopes]
     return point

@@ -47,6 +47,9 @@ class Problem:
     def point(self, roots: Isolated, k: int) -> Point:
         """One root of a search whose tasks are elements, as an exact point."""
         element = int(roots.boxes.task[k])
+        if roots.radius[k] == 0:
+            corner = tuple(map(from_float, roots.centre[:, k]))
+            return AlgebraicPoint.at(self.geometry.chart(element)(corner))
         return isolated_point(
             self.polys(element), self.geometry.chart(element), roots, k, self.field
         )
@@ -54,7 +57,7 @@ class Problem:
     @cached_property
     def bezout(self) -> int:
         """A bound of the number of isolated zeros per element: a measure of difficulty."""
-        degrees = sorted((sum(pieces.degrees) for pieces in self.equations), reverse=True)
+        degrees = sorted((pieces.total_degree for pieces in self.equations), reverse=True)
         return prod(degrees[: self.geometry.dimension])
 
     @property
