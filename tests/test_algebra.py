@@ -7,6 +7,7 @@ import pytest
 import sympy as sp
 from flint import fmpq, fmpq_poly
 
+from pavar._algebra.ideals import Ideal
 from pavar._algebra.real_roots import real_roots
 from pavar._algebra.resultants import _sheared, _subresultants
 from pavar._arithmetic.box_pairs import meeting_pairs
@@ -56,3 +57,16 @@ def test_meeting_pairs(n):
         sorted(map(list, zip(*meeting_pairs(first, second), strict=True)))
         == np.argwhere(meet).tolist()
     )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_groebner_bases_are_sympys(seed):
+    rng = random.Random(seed)
+    symbols = sp.symbols("x:3")
+    tables = [
+        {tuple(rng.choices(range(3), [3, 2, 1], k=3)): rng.choice([-2, -1, 1, 3]) for _ in range(3)}
+        for _ in range(rng.randint(2, 4))
+    ]
+    theirs = sp.groebner([sp.Poly(t, *symbols) for t in tables], order="grevlex", domain="QQ")
+    ours = Ideal.of(list(map(ring(3).from_dict, tables)), 3).basis
+    assert [sp.sympify(str(poly)) for poly in ours] == theirs.exprs

@@ -8,17 +8,22 @@ from math import comb, prod
 import numpy as np
 import pytest
 from flint import fmpq
-from scipy.interpolate import NdBSpline
+from scipy.interpolate import CubicSpline, NdBSpline
 from scipy.spatial import Delaunay
 from sympy import Rational as R
+from sympy import sqrt
 from sympy.abc import x, y
 
 from pavar import Partition, Spline
+from pavar._algebra.fields import RATIONALS
 from pavar._arithmetic.bernstein import coefficients_of
 from pavar._arithmetic.patches import Patches
-from pavar._arithmetic.polynomials import Affine
+from pavar._arithmetic.polynomials import Affine, ring
+from pavar._arithmetic.rationals import ExactArray, from_float, object_array
 from pavar._arithmetic.rounding import Balls, quiet
-from pavar._rungs import doubles, krawczyk
+from pavar._pieces.explicit import Scalar
+from pavar._pieces.operations import leaves
+from pavar._rungs import balls, descartes, doubles, krawczyk
 from pavar._rungs.problem import Problem
 from pavar._rungs.verdicts import Ledger
 
@@ -79,6 +84,9 @@ def splines(scale, rng):
     return [
         *(surface, surface.diff(x, y), surface * surface - x * y / 3),
         *(line, line + other, line.diff(2), other**3),
+        Spline.from_scipy(CubicSpline(knots(1), rng.standard_normal(7) * min(scale, 1e300))),
+        Spline.from_bspline([1000.1, 1000.2, 1000.3, 1000.7, 1000.8], [1, -2], 2),
+        f + Spline.from_bspline([[0, 0, 0.5, 1, 1]] * 2, rng.standard_normal((3, 3)), [1, 1]),
         *(f, f + g, f * g, f.diff(y), (f + 1e8) - 1e8, plain, g * (x - y / 3) ** 2),
     ]
 
@@ -146,3 +154,112 @@ def test_the_verdicts_cover_every_element(n):
         sides = np.clip(boxes.hi, 0, 1) - np.clip(boxes.lo, 0, 1)
         np.add.at(volumes, boxes.task, sides.prod(axis=0))
     assert volumes == pytest.approx(1, abs=1e-12)
+
+
+def exact_patches(rng, *shape, error=0.0):
+    """Patches whose true coefficients lie at the very edge of their bound, and those values."""
+    rank = len(shape) - 1 - (len(shape) > 2)
+    values = rng.standard_normal(shape)
+    patches = Patches(
+        (1,) * rank, tuple(k - 1 for k in shape[:rank]), values, np.full(shape[rank:], error)
+    )
+    edge = np.vectorize(Fraction)
+    return patches, edge(values) + edge(rng.choice([-error, error], shape))
+
+
+def assert_patches(patches, true):
+    for index in np.ndindex(true.shape):
+        assert_encloses(
+            patches.coefficients[index], patches.error[index[len(patches.factors) :]], true[index]
+        )
+
+
+@pytest.mark.parametrize("error", [0.0, 1e-3])
+@quiet
+def test_operations_on_patches(error):
+    rng = np.random.default_rng(4)
+    (f, a), (g, b) = (exact_patches(rng, 2, 50, error=error) for _ in range(2))
+    assert_patches(f + g, a + b)
+    assert_patches(3 - f, 3 - a)
+    assert_patches(f * g, np.array([a[0] * b[0], (a[0] * b[1] + a[1] * b[0]) / 2, a[1] * b[1]]))
+    assert_patches(
+        f.elevated((3,)), np.array([a[0], (2 * a[0] + a[1]) / 3, (a[0] + 2 * a[1]) / 3, a[1]])
+    )
+    scaled = f.normalized()
+    assert_patches(scaled, a * np.vectorize(Fraction)(scaled.coefficients[0] / f.coefficients[0]))
+    values = f.values(np.full((1, 50), 0.25))
+    for k in range(50):
+        assert_encloses(values.mid[k], values.rad[k], (3 * a[0, k] + a[1, k]) / 4)
+
+
+def test_exact_arrays():
+    values = [fmpq(k, 7) for k in range(-20, 20)]
+    array = ExactArray.of(object_array(values))
+    for k, (lo, hi) in enumerate(zip(*array.bounds(), strict=True)):
+        assert from_float(lo) <= values[k] <= from_float(hi)
+        assert_encloses(array.balls().mid[k], array.balls().rad[k], values[k])
+
+
+def test_irrational_coefficients():
+    spline = Spline.from_bspline([0, 0, 1, 1], [1, 1], 1) * sqrt(2)
+    (scalar,) = [leaf for leaf in leaves(spline._pieces) if isinstance(leaf, Scalar)]
+    patches = scalar.enclose(np.arange(1))
+    mid, rad = Fraction(patches.coefficients[0, 0]), Fraction(patches.error[0])
+    assert (mid - rad) ** 2 <= 2 <= (mid + rad) ** 2
+
+
+@quiet
+def test_a_coefficient_within_the_error_has_no_sign():
+    patches = Patches(
+        (1,),
+        (3,),
+        np.array([[0.1, -0.1, 1], [1, -1, 0.1], [1, -1, 0.1], [1, -1, -1]]),
+        np.full(3, 0.2),
+    )
+    assert not patches.signs().any()
+    assert not descartes.has_one_zero(patches).any()
+    assert descartes.end_is_unsure(patches).tolist() == [True, True, False]
+
+
+def test_a_bracket_holds_the_zero_of_every_member():
+    centre, radius, proved = descartes.bracket(
+        Patches((1,), (1,), np.array([[-1.0], [1]]), np.array([1e-6]))
+    )
+    assert proved[0]
+    assert centre[0] - radius[0] < 0.5 - 5e-7 < 0.5 + 5e-7 < centre[0] + radius[0]
+
+
+@pytest.mark.parametrize("error", [0.0, 1e-3])
+def test_preconditioning(monkeypatch, error):
+    rng = np.random.default_rng(5)
+    system, true = exact_patches(rng, 2, 2, 2, 30, error=error)
+    matrices = rng.standard_normal((30, 2, 2))
+    monkeypatch.setattr(krawczyk, "_inverses", lambda _: matrices)
+    mixed = np.einsum("nij,abjn->abin", np.vectorize(Fraction)(matrices), true)
+    assert_patches(krawczyk.preconditioned(system), mixed)
+
+
+@pytest.mark.parametrize("slope", [1, 0.25])
+def test_krawczyk_holds_for_every_member(slope):
+    """The members of ``slope * (u - 1/2, v - 1/2)`` include those shifted or tilted by the error."""
+    side, error = slope * np.array([[-0.5, -0.5], [0.5, 0.5]]), 1e-7
+    system = Patches(
+        (1, 1), (1, 1), np.stack([side, side.T], -1)[..., None], np.full((2, 1), error)
+    )
+    q = krawczyk.contraction(system)
+    assert q[0] >= 1 - slope + 2 * error
+    centre, radius, proved = krawczyk.enclose(system, q)
+    assert proved[0]
+    assert (abs(centre[:, 0] - 0.5) + error / (slope - 2 * error) <= radius[0]).all()
+
+
+def test_expansion_in_balls():
+    """On this box the coefficients of 3 x - 1 are -1/3 and 2/3, times a power of two."""
+    third, width = fmpq(1, 3), fmpq(1, 3 * 2**40)
+    patches = balls.expand(
+        [3 * ring(1).gen(0) - 1], ((third - width / 3, third + 2 * width / 3),), RATIONALS
+    )
+    scale = 2 ** round(np.log2(-3 * patches.coefficients[0, 0, 0]))
+    assert_patches(
+        patches, np.array([Fraction(-1, 3), Fraction(2, 3)]).reshape(2, 1, 1) * Fraction(scale)
+    )

@@ -65,7 +65,7 @@ def constant(expr: Any) -> Constant:
         plain.enclose(64)
     except Undecided:
         raise InputError(f"{expr} is not a finite real number of moderate size") from None
-    if _degree_bound(expr) > MAX_DEGREE:
+    if not _is_algebraic(expr) or _degree_bound(expr) > MAX_DEGREE:
         return plain
     try:
         minimal = _integer_poly(sympy.minimal_polynomial(expr, polys=True))
@@ -83,8 +83,18 @@ def _integer_poly(poly: Any) -> fmpz_poly:
     return factor
 
 
+def _is_algebraic(expr: Any) -> bool:
+    """Whether a number is visibly so: made of roots and of sines of rational multiples of pi."""
+    if expr.is_Rational or isinstance(expr, sympy.CRootOf) or expr is sympy.GoldenRatio:
+        return True
+    if isinstance(expr, sympy.sin | sympy.cos | sympy.tan):
+        return (expr.args[0] / sympy.pi).is_Rational
+    is_plain = expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational)
+    return is_plain and all(map(_is_algebraic, expr.args))
+
+
 def _degree_bound(expr: Any) -> int:
-    """Roughly the degree, should the number be algebraic: a measure of the work to find out."""
+    """Roughly the degree of an algebraic number: a measure of the work to find it."""
     roots = [power.exp.q for power in expr.atoms(sympy.Pow) if power.exp.is_Rational]
     angles = [q.q for f in expr.atoms(sympy.Function) for q in f.atoms(sympy.Rational)]
     return prod(roots) * prod(angles) * prod(r.poly.degree() for r in expr.atoms(sympy.CRootOf))

@@ -20,6 +20,7 @@ from pavar._errors import InputError
 Floats = Literal["decimal", "binary"] | None
 
 MAX_DECIMAL_EXPONENT = 100_000
+MAX_DIGITS = 1_000_000
 
 DECIMAL = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _NUMBER = re.compile(rf"\s*([+-]?)\s*({DECIMAL})\s*(?:/\s*({DECIMAL})\s*)?")
@@ -51,6 +52,8 @@ def located(place: str) -> Iterator[None]:
 
 def read_decimal(text: str, place: str) -> fmpq:
     """The value of a text that matches `DECIMAL`."""
+    if len(text) > MAX_DIGITS:
+        raise InputError(f"{place}: a number has more than {MAX_DIGITS} digits")
     if text.isdigit():
         return fmpq(fmpz(text))
     mantissa, _, exponent = text.lower().partition("e")

@@ -8,11 +8,10 @@ from itertools import pairwise
 from typing import Any, get_args
 
 import numpy as np
-from flint import fmpz
 
 from pavar._api import bsplines, carving
 from pavar._api.expressions import Symbols, read_condition, read_symbols
-from pavar._api.numbers import is_list, located, read_integer, read_list, shown
+from pavar._api.numbers import is_list, located, read_integer, read_list, read_number, shown
 from pavar._api.partition import Partition
 from pavar._api.scipy_objects import Beyond
 from pavar._api.spline import Spline
@@ -105,7 +104,7 @@ def _load(content: str) -> Any:
 
 def _integer(text: str) -> int:
     """Python itself refuses to read very long integers."""
-    return int(fmpz(text))
+    return int(text) if len(text) < 100 else int(read_number(text, "an integer").p)
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
