@@ -33,7 +33,7 @@ def to_z3(expr, values):
     return {sp.Add: z3.Sum, sp.Mul: z3.Product, sp.And: z3.And, sp.Or: z3.Or}[expr.func](*args)
 
 
-def holds(*formulas, seconds=5):
+def holds(*formulas, seconds=3):
     """Whether the formulas have a common real solution."""
     solver = z3.SolverFor("QF_NRA")
     solver.set(timeout=1000 * seconds)
@@ -86,6 +86,22 @@ def check(zeros, cells, symbols, by_cell=True):
     for system in systems:
         missed = holds(system, rest)
         assert missed is None, f"missed the zero {missed}"
+    if claimed and len(symbols) == 2:
+        listed = z3.Or(*(within(root.box) for root in zeros))
+        assert not _has_lone_point(z3.Or(*systems), point, listed), "missed a lone point"
+
+
+def _has_lone_point(is_zero, point, listed):
+    """A component's set may hide one. This needs a quantifier, so z3 often cannot tell."""
+    other = [z3.Real(f"other_{v}") for v in point]
+    pairs = list(zip(point, other, strict=True))
+    near = z3.And(*(z3.And(1000 * (a - b) < 1, 1000 * (b - a) < 1) for a, b in pairs))
+    alone = z3.Implies(
+        z3.And(near, z3.substitute(is_zero, *pairs)), z3.And(*(a == b for a, b in pairs))
+    )
+    solver = z3.TryFor(z3.Tactic("nlqsat"), 300).solver()
+    solver.add(is_zero, z3.Not(listed), z3.ForAll(other, alone))
+    return solver.check() == z3.sat
 
 
 def _membership(points, symbols, values):

@@ -241,7 +241,7 @@ def test_preconditioning(monkeypatch, error):
 
 @pytest.mark.parametrize("slope", [1, 0.25])
 def test_krawczyk_holds_for_every_member(slope):
-    """The members of ``slope * (u - 1/2, v - 1/2)`` include those shifted or tilted by the error."""
+    """Members of ``slope * (u - 1/2, v - 1/2)`` are shifted or tilted by the error."""
     side, error = slope * np.array([[-0.5, -0.5], [0.5, 0.5]]), 1e-7
     system = Patches(
         (1, 1), (1, 1), np.stack([side, side.T], -1)[..., None], np.full((2, 1), error)

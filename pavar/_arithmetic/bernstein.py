@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 from flint import fmpq, fmpq_mat
 
+from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import Poly, Powers, ring, terms
 from pavar._arithmetic.rationals import object_array
 from pavar._arithmetic.rounding import Array
@@ -135,6 +136,7 @@ def differentiation(dimension: int, degree: int, direction: int) -> fmpq_mat:
 
 def along(array: Array, axis: int, matrix: Any) -> Array:
     """Apply a FLINT matrix to one axis of an object array."""
+    check_time()
     moved = array.swapaxes(0, axis)
     block = type(matrix)(len(moved), moved.size // len(moved), moved.ravel().tolist())
     return object_array((matrix * block).entries(), (-1, *moved.shape[1:])).swapaxes(0, axis)

@@ -18,6 +18,7 @@ from pavar._algebra.points import Point
 from pavar._arithmetic.arbs import midpoint, precision, to_ball
 from pavar._arithmetic.bernstein import along, monomial_array, monomials_on_interval
 from pavar._arithmetic.box_pairs import hulls
+from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.patches import Patches, fits
 from pavar._arithmetic.polynomials import Affine, Poly, split_off
 from pavar._arithmetic.rationals import (
@@ -125,6 +126,7 @@ def _eliminated(rows: list[list[arb]]) -> list[list[arb]] | None:
         if row[pivot].contains(0):
             return None
         for j in range(i + 1, len(rows)):
+            check_time()
             multiplier = (rows[j][pivot] / row[pivot]).mid()
             rows[j] = [b - multiplier * a for a, b in zip(row, rows[j], strict=True)]
     return rows
@@ -132,6 +134,7 @@ def _eliminated(rows: list[list[arb]]) -> list[list[arb]] | None:
 
 def _rounded(row: list[arb], degrees: tuple[int, ...]) -> Patches:
     """One patch of size near 1. Its error is the balls' radius plus that of rounding."""
+    check_time()
     mids = [midpoint(ball) for ball in row]
     scale = two_to(-magnitude(max(map(abs, mids))))
     radius = float_above(max(ball.rad().fmpq() for ball in row) * scale)

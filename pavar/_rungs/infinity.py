@@ -28,7 +28,7 @@ def bounding_spots(problem: Problem, element: int, polys: list[Poly]) -> list[Bo
     """
     geometry, n = problem.geometry, problem.geometry.dimension
     # In the plane, resultants are faster than this.
-    is_needed = n > 2 or bool(problem.field.transcendentals)
+    is_needed = (n > 2 and not problem.prefers_algebra) or bool(problem.field.transcendentals)
     if not is_needed or geometry.is_bounded(np.array([element]))[0] or not all(polys):
         return None
     exponents = list(_EXPONENTS)

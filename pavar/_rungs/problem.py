@@ -61,6 +61,11 @@ class Problem:
         return prod(degrees[: self.geometry.dimension])
 
     @property
+    def prefers_algebra(self) -> bool:
+        """Boxes multiply with the variables, while algebra only minds the number of zeros."""
+        return self.geometry.dimension > 5 and self.bezout <= 128 and not self.field.transcendentals
+
+    @property
     def numeric_proof(self) -> Proof:
         return self.proof or (Proof.DESCARTES if self.uses_descartes else Proof.KRAWCZYK)
 

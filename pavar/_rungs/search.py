@@ -63,8 +63,7 @@ class _Search:
         self.levels = n * (_DEPTH if self.is_square else _SHALLOW_DEPTH)
         self.box_size = len(system.flat) * len(system.error)
         self.budget = min(2**n * (32 + 4 * problem.bezout), _TASK_SIZE // self.box_size)
-        if n > 5 and problem.bezout <= 128:
-            # Boxes multiply with the variables, while algebra only minds the number of zeros.
+        if problem.prefers_algebra:
             self.budget = 16
         self.roots: list[Isolated] = []
         self.stuck: list[Boxes] = []
