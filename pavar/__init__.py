@@ -1,5 +1,6 @@
 """Every real zero of a system of splines, once, with proof. Start at `solve`."""
 
+from pavar._api.certificates import CertificateError, verify
 from pavar._api.component import Component
 from pavar._api.partition import Partition
 from pavar._api.root import Root
@@ -10,6 +11,7 @@ from pavar._errors import Incomplete, InputError, PavarError
 from pavar._rungs.problem import Proof
 
 __all__ = [
+    "CertificateError",
     "Component",
     "Incomplete",
     "InputError",
@@ -20,4 +22,5 @@ __all__ = [
     "Spline",
     "ZeroSet",
     "solve",
+    "verify",
 ]

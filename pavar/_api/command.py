@@ -11,7 +11,9 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from pavar._api.certificates import CertificateError, verify
 from pavar._api.digits import coordinate_digits, decimal_text
+from pavar._api.output import check_target, write_json
 from pavar._api.partition import counted
 from pavar._api.problem_file import read_problem
 from pavar._api.root import Root
@@ -19,7 +21,8 @@ from pavar._api.solving import solve
 from pavar._api.zero_set import ZeroSet
 from pavar._errors import Incomplete, InputError
 
-_BAD_INPUT, _INCOMPLETE, _INTERRUPTED, _PIPE_CLOSED = 2, 3, 130, 141
+_REJECTED, _BAD_INPUT, _INCOMPLETE, _UNCERTIFIED = 1, 2, 3, 4
+_INTERRUPTED, _PIPE_CLOSED = 130, 141
 _MAX_DIGITS = 100_000
 
 
@@ -29,7 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     limit = sys.get_int_max_str_digits()
     sys.set_int_max_str_digits(0)
     try:
-        return _solve(options)
+        return _solve(options) if options.command == "solve" else _verify(options)
     except InputError as error:
         print(f"pavar: {options.file}: {error}", file=sys.stderr)
         return _BAD_INPUT
@@ -51,7 +54,8 @@ def _parser() -> argparse.ArgumentParser:
     command = commands.add_parser(
         "solve",
         help="solve a problem file",
-        epilog=f"Exit status: 0 solved, {_BAD_INPUT} bad input, {_INCOMPLETE} incomplete.",
+        epilog=f"Exit status: 0 solved, {_BAD_INPUT} bad input, {_INCOMPLETE} incomplete, "
+        f"{_UNCERTIFIED} solved but not certified.",
     )
     command.add_argument(
         "file", metavar="FILE", help="a JSON problem file, or - for standard input"
@@ -63,6 +67,14 @@ def _parser() -> argparse.ArgumentParser:
         "--digits", type=_digits, default=15, metavar="N", help="significant digits (default: 15)"
     )
     command.add_argument("--timeout", metavar="SECONDS", help="give up after this time")
+    command.add_argument("--certificate", metavar="OUT", help="write a proof to this file")
+    command = commands.add_parser(
+        "verify",
+        help="check a certificate",
+        epilog=f"Exit status: 0 proved, {_REJECTED} rejected, {_BAD_INPUT} bad input.",
+    )
+    command.add_argument("file", metavar="OUT", help="a certificate")
+    command.add_argument("--problem", metavar="FILE", help="the problem file that it must be about")
     return parser
 
 
@@ -72,11 +84,16 @@ def _digits(text: str) -> int:
     return int(text)
 
 
-def _solve(options: argparse.Namespace) -> int:
+def _read(name: str) -> bytes:
     try:
-        data = sys.stdin.buffer.read() if options.file == "-" else Path(options.file).read_bytes()
+        return sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
     except OSError as error:
         raise InputError(error.strerror or str(error)) from None
+
+
+def _solve(options: argparse.Namespace) -> int:
+    data = _read(options.file)
+    out = None if options.certificate is None else check_target(options.certificate, options.file)
     failure = None
     try:
         zeros = solve(**read_problem(data), timeout=options.timeout)
@@ -88,7 +105,30 @@ def _solve(options: argparse.Namespace) -> int:
     else:
         print(_table(zeros, failure is None, options.digits))
     sys.stdout.flush()
-    return 0 if failure is None else _INCOMPLETE
+    if failure is not None:
+        return _INCOMPLETE
+    if out is not None:
+        try:
+            write_json(out, zeros.certificate(timeout=options.timeout))
+        except CertificateError as error:
+            print(f"pavar: {options.file}: {error}", file=sys.stderr)
+            return _UNCERTIFIED
+    return 0
+
+
+def _verify(options: argparse.Namespace) -> int:
+    problem = {}
+    if options.problem is not None:
+        try:
+            problem = read_problem(_read(options.problem))
+        except InputError as error:
+            raise InputError(f"the problem {options.problem}: {error}") from None
+    try:
+        print(verify(Path(options.file), **problem), flush=True)
+    except CertificateError as error:
+        print(f"pavar: {options.file}: rejected: {error}", file=sys.stderr)
+        return _REJECTED
+    return 0
 
 
 def _coordinates(root: Root, digits: int) -> list[str]:

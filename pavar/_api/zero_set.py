@@ -9,6 +9,7 @@ from typing import Any, overload
 import numpy as np
 import sympy
 
+from pavar._api.certificates import certify
 from pavar._api.component import Component
 from pavar._api.expressions import Symbols
 from pavar._api.partition import Partition, counted
@@ -107,6 +108,17 @@ class ZeroSet(Sequence[Root]):
         roots = sympy.FiniteSet(*(p[0] if len(p) == 1 else sympy.Tuple(*p) for p in points))
         sets = [roots] * bool(points) + [component.as_set() for component in self.components]
         return sympy.Union(*sets, evaluate=False) if len(sets) > 1 else (sets or [roots])[0]
+
+    def certificate(self, *, timeout: float | None = None) -> dict[str, Any]:
+        """A proof of the whole answer as JSON-ready data, for `verify` or the lone checker.
+
+        It is built now, and checked before it is returned. `timeout` limits the seconds spent
+        on building it.
+
+        Raises:
+            CertificateError: This answer cannot be certified. The message says why.
+        """
+        return certify(self._answer, self._frame, timeout)
 
     def __repr__(self) -> str:
         head = counted(len(self), "root")

@@ -1,0 +1,49 @@
+"""Write a file whole or not at all."""
+
+from __future__ import annotations
+
+import json
+import os
+import shutil
+import uuid
+from pathlib import Path
+from typing import Any
+
+from pavar._errors import InputError
+
+
+def check_target(name: str, source: str) -> Path:
+    """Where a file of this name would go. Mistakes are caught here, before any long work."""
+    path = Path(os.path.realpath(name))
+    fault = None
+    if name == "-":
+        fault = "it needs a file, as the roots go to standard output"
+    elif os.path.exists(name) and not os.path.isfile(name):
+        fault = "it is not a regular file"
+    elif not os.path.isdir(path.parent):
+        fault = "its directory does not exist"
+    elif os.path.exists(path) and os.path.exists(source) and path.samefile(source):
+        fault = "it is the problem file"
+    elif not all(os.access(p, os.W_OK) for p in (path, path.parent) if os.path.exists(p)):
+        fault = "permission denied"
+    if fault:
+        raise InputError(f"cannot write {name}: {fault}")
+    return path
+
+
+def write_json(path: Path, data: Any) -> None:
+    """Write beside the target and then rename, so that a failure leaves an old file as it was."""
+    scratch = path.with_name(f".pavar-{uuid.uuid4().hex}")
+    try:
+        try:
+            with scratch.open("x", encoding="ascii") as file:
+                file.write(json.dumps(data, separators=(",", ":")) + "\n")
+                file.flush()
+                os.fsync(file.fileno())
+            if path.exists():
+                shutil.copymode(path, scratch)
+            scratch.replace(path)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None

@@ -1,0 +1,1 @@
+"""Build certificates. `checker.py` verifies them, and shares no code with the rest."""
