@@ -2,10 +2,13 @@
 
 from pavar._api.certificates import CertificateError, verify
 from pavar._api.component import Component
+from pavar._api.files import load, save
+from pavar._api.interval_polynomial import IntervalPolynomial
 from pavar._api.partition import Partition
 from pavar._api.root import Root
 from pavar._api.solving import solve
 from pavar._api.spline import Spline
+from pavar._api.uncertain_spline import uncertain_zeros
 from pavar._api.zero_set import ZeroSet
 from pavar._errors import Incomplete, InputError, PavarError
 from pavar._rungs.problem import Proof
@@ -15,12 +18,16 @@ __all__ = [
     "Component",
     "Incomplete",
     "InputError",
+    "IntervalPolynomial",
     "Partition",
     "PavarError",
     "Proof",
     "Root",
     "Spline",
     "ZeroSet",
+    "load",
+    "save",
     "solve",
+    "uncertain_zeros",
     "verify",
 ]

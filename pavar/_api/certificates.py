@@ -7,8 +7,8 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from pavar._api.numbers import Floats, check_floats, read_number, shown
-from pavar._api.statement import Frame, state
+from pavar._api.numbers import Floats, read_number, shown
+from pavar._api.statement import Frame, read_statement, state
 from pavar._arithmetic.deadline import time_limit
 from pavar._arithmetic.rationals import to_float
 from pavar._certificate import checker
@@ -44,7 +44,8 @@ def certify(answer: Answer, frame: Frame, timeout: Any) -> dict[str, Any]:
 
 
 def _refuse_irrational(problem: Problem) -> None:
-    pass
+    if problem.field.constants:
+        raise Undecided("the problem has irrational constants, and certificates are rational")
 
 
 def _names(frame: Frame) -> tuple[str, ...]:
@@ -82,11 +83,10 @@ def verify(
         CertificateError: It is rejected. The message names the first step that fails.
         InputError: The file cannot be read, or the problem is not valid.
     """
-    check_floats(floats)
     given = None
     if equations is not None:
-        given = state(equations, variables, domain, where, floats)
-    elif any(x is not None for x in (variables, domain, floats)) or where not in ((), []):
+        given = state(read_statement(equations, variables, domain, where, floats))
+    elif any(x is not None for x in (variables, domain, floats)) or where not in (None, (), []):
         raise InputError("variables, domain, where and floats need the equations too")
     try:
         is_path = isinstance(certificate, str | os.PathLike)
