@@ -1,14 +1,13 @@
-"""Write a file whole or not at all."""
+"""The file that a command writes."""
 
 from __future__ import annotations
 
 import json
 import os
-import shutil
-import uuid
 from pathlib import Path
 from typing import Any
 
+from pavar._api.files import write_whole
 from pavar._errors import InputError
 
 
@@ -32,18 +31,7 @@ def check_target(name: str, source: str) -> Path:
 
 
 def write_json(path: Path, data: Any) -> None:
-    """Write beside the target and then rename, so that a failure leaves an old file as it was."""
-    scratch = path.with_name(f".pavar-{uuid.uuid4().hex}")
     try:
-        try:
-            with scratch.open("x", encoding="ascii") as file:
-                file.write(json.dumps(data, separators=(",", ":")) + "\n")
-                file.flush()
-                os.fsync(file.fileno())
-            if path.exists():
-                shutil.copymode(path, scratch)
-            scratch.replace(path)
-        finally:
-            scratch.unlink(missing_ok=True)
+        write_whole(path, json.dumps(data, separators=(",", ":")).encode() + b"\n")
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
@@ -13,13 +14,14 @@ from pavar._algebra.line import Stretch, cuts
 from pavar._algebra.points import AlgebraicPoint, Point
 from pavar._algebra.real_roots import RealRoot
 from pavar._arithmetic.box_pairs import meeting_pairs
+from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import ring
-from pavar._arithmetic.rationals import boxes_meet, outer_floats
+from pavar._arithmetic.rationals import Box, outer_floats
 from pavar._certificate.cases import prove
 from pavar._certificate.checker import FORMAT, VERSION
 from pavar._certificate.facts import Fact, Goal
 from pavar._certificate.leaves import Cell, holds
-from pavar._certificate.witnesses import Witness, in_order, write_box, write_matrix
+from pavar._certificate.witnesses import COARSEST_BITS, Witness, in_order, write_box, write_matrix
 from pavar._errors import Undecided
 from pavar._ladder.answer import Answer
 from pavar._rungs.problem import Problem
@@ -53,55 +55,61 @@ class _Builder:
     def __init__(self, answer: Answer, order: Sequence[int]) -> None:
         self.answer, self.problem, self.order = answer, answer.problem, order
         self.n = len(order)
-        zeros = map(answer.zero, range(len(answer.source)))
-        self.roots = [Witness(zero.point, zero.box) for zero in zeros]
+        self.zeros = [answer.zero(k) for k in range(len(answer.source))]
+        self.roots = [Witness(zero.point, zero.box) for zero in self.zeros]
         self.others: dict[tuple[object, ...], Witness] = {}
 
     def run(self, names: Sequence[str]) -> dict[str, Any]:
-        answer, geometry, order = self.answer, self.problem.geometry, self.order
-        elements = np.arange(geometry.element_count)
-        nearby = defaultdict(list)
-        for element, k in zip(
-            *meeting_pairs(geometry.bounds(elements), (answer.lo, answer.hi)), strict=True
-        ):
-            nearby[int(element)].append(self.roots[k])
-        conditions = {element: _conditions(self.problem, element) for element in sorted(nearby)}
-        for element, facts in conditions.items():
-            for witness in nearby[element]:
-                _settle(witness, element, facts)
-        cells, proofs = [], []
-        for element in range(geometry.element_count):
-            facts = conditions.pop(element, None) or _conditions(self.problem, element)
-            cells.append(_write_cell(facts, order))
-            try:
-                proofs.append(self._proof(element, facts, nearby.pop(element, [])))
-            except Undecided as reason:
-                raise Undecided(f"in cell {geometry.cell_of(element)}, {reason}") from None
-        stretches = [part for locus in answer.loci for part in locus.parts]
-        ends = [self._ends(stretch) for stretch in stretches if isinstance(stretch, Stretch)]
-        witnesses = self._enclosed()
+        cells, proofs = self._cells()
+        parts = (part for locus in self.answer.loci for part in locus.parts)
+        intervals = [
+            (self._end(part.lo, part.has_lo), self._end(part.hi, part.has_hi))
+            for part in parts
+            if isinstance(part, Stretch)
+        ]
+        witnesses = [*self.roots, *self.others.values()]
+        for witness in witnesses:
+            witness.enclose()
+        if self.n == 1:
+            witnesses = in_order(witnesses)
         _number(proofs, {witness: k for k, witness in enumerate(witnesses)})
+        boxes = (tuple(zero.box[axis] for axis in self.order) for zero in self.zeros)
         return {
             "format": FORMAT,
             "version": VERSION,
             "variables": list(names),
             "cells": cells,
             "claim": {
-                "roots": [
-                    write_box(tuple(root.claimed[axis] for axis in order))
-                    for root in self.roots
-                    if root.claimed
-                ],
-                "intervals": [
-                    [end and {"within": write_box(end[0].box)[0], "closed": end[1]} for end in pair]
-                    for pair in ends
-                ],
+                "roots": list(map(write_box, boxes)),
+                "intervals": [list(map(_write_end, ends)) for ends in intervals],
             },
-            "points": [witness.write(order) for witness in witnesses],
+            "points": [witness.write(self.order) for witness in witnesses],
             "proofs": proofs,
         }
 
+    def _cells(self) -> tuple[list[list[str]], list[dict[str, Any]]]:
+        """Each element's conditions and proof. First every root is given a home."""
+        geometry, nearby = self.problem.geometry, defaultdict(list)
+        bounds = geometry.bounds(np.arange(geometry.element_count))
+        elements, roots = meeting_pairs(bounds, (self.answer.lo, self.answer.hi))
+        for element, k in sorted(zip(elements.tolist(), roots.tolist(), strict=True)):
+            nearby[element].append(self.roots[k])
+        conditions = {element: _conditions(self.problem, element) for element in nearby}
+        for element, facts in conditions.items():
+            for witness in nearby[element]:
+                _settle(witness, element, facts)
+        cells, proofs = [], []
+        for element in range(geometry.element_count):
+            facts = conditions.pop(element, []) or _conditions(self.problem, element)
+            cells.append(_write_cell(facts, self.order))
+            try:
+                proofs.append(self._proof(element, facts, nearby.pop(element, [])))
+            except Undecided as reason:
+                raise Undecided(f"in cell {geometry.cell_of(element)}, {reason}") from None
+        return cells, proofs
+
     def _proof(self, element: int, facts: list[Fact], nearby: list[Witness]) -> dict[str, Any]:
+        check_time()
         if self.n == 1 and all(fact.relation != "=" for fact in facts):
             roots = cuts([fact.poly for fact in facts if not fact.poly.is_zero()])
             marks = [self._witness(AlgebraicPoint.number(root)) for root in roots]
@@ -125,50 +133,35 @@ class _Builder:
 
     def _witness(self, point: Point) -> Witness:
         """One witness for each point, however often it is met."""
-        box = outer_floats([point.enclose(64)], self.n)
-        for k in (
-            meeting_pairs(box, (self.answer.lo, self.answer.hi))[1]
-            if self.n > 1
-            else self._beside(box)
-        ):
+        for k in self._roots_near(point.enclose(64)):
             if self.roots[k].point.equals(point):
                 return self.roots[k]
         coordinates = map(point.algebraic().coordinate, range(self.n))
         key = tuple((str(x.poly), x.index()) for x in coordinates)
         return self.others.setdefault(key, Witness(point))
 
-    def _beside(self, box: tuple[Any, Any]) -> range:
-        """The roots whose boxes meet an interval."""
-        first = np.searchsorted(self.answer.hi[:, 0], box[0][0, 0])
-        return range(first, np.searchsorted(self.answer.lo[:, 0], box[1][0, 0], side="right"))
-
-    def _ends(self, stretch: Stretch) -> list[tuple[Witness, bool] | None]:
-        ends: list[tuple[RealRoot | None, bool]]
-        ends = [(stretch.lo, stretch.has_lo), (stretch.hi, stretch.has_hi)]
-        pairs = [
-            None if end is None else (self._witness(AlgebraicPoint.number(end)), closed)
-            for end, closed in ends
-        ]
-        return pairs
-
-    def _enclosed(self) -> list[Witness]:
-        """All witnesses with their boxes, in the order of the certificate."""
-        witnesses = [*self.roots, *self.others.values()]
-        for witness in witnesses:
-            witness.enclose()
+    def _roots_near(self, box: Box) -> Iterable[int]:
+        """The roots whose boxes may meet this one. On the line they ascend."""
+        (lo, hi), answer = outer_floats([box], self.n), self.answer
         if self.n > 1:
-            return witnesses
-        for witness in self.others.values():
-            # The box of an interval's end must also keep clear of the roots' claimed boxes.
-            for k in self._beside(outer_floats([witness.box], 1)):
-                claimed = self.roots[k].claimed
-                while (
-                    claimed
-                    and boxes_meet(witness.box, claimed)
-                    and not witness.point.lies_in(claimed)
-                ):
-                    witness.enclose()
-        return in_order(witnesses)
+            return meeting_pairs((lo, hi), (answer.lo, answer.hi))[1]
+        first = bisect_left(answer.hi[:, 0], lo[0, 0])
+        return range(first, bisect_right(answer.lo[:, 0], hi[0, 0]))
+
+    def _end(self, end: RealRoot | None, closed: bool) -> tuple[Witness, bool] | None:
+        """An end of an interval. Its box must keep clear of the boxes of the roots."""
+        if end is None:
+            return None
+        witness = self._witness(AlgebraicPoint.number(end))
+        x = ring(1).gen(0)
+        for k in self._roots_near(witness.point.neighbourhood(COARSEST_BITS - 4)):
+            for value in self.zeros[k].box[0]:
+                witness.ask(x - value)
+        return witness, closed
+
+
+def _write_end(end: tuple[Witness, bool] | None) -> dict[str, Any] | None:
+    return None if end is None else {"within": write_box(end[0].box)[0], "closed": end[1]}
 
 
 def _settle(witness: Witness, element: int, facts: list[Fact]) -> None:

@@ -12,6 +12,7 @@ from flint import fmpq
 from pavar._algebra.ideals import saturation
 from pavar._algebra.sets import Constraint
 from pavar._algebra.systems import solve_exactly
+from pavar._algebra.varieties import squared_distance
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.determinants import maximal_minors
 from pavar._arithmetic.polynomials import Poly, common_factor, gradient, ring, total_degree
@@ -63,10 +64,10 @@ class _Prover:
             self.steps.append(["sign", [[goal.indices[unit], str(-unit.poly)]]])
         elif basis.dimension == 0:
             eliminants = [basis.eliminant(axis) for axis in range(self.n)]
-            self._by_lattice(goal.derive(eliminants, self.steps), eliminants, [])
-        elif fact := next((f for f in basis.members if _is_reducible(f.poly)), None):
+            self._by_lattice(goal.derive(eliminants, self.steps), eliminants)
+        elif reducible := [fact for fact in basis.members if _is_reducible(fact.poly)]:
             goal = replace(goal.derive(basis.members, self.steps), generators=basis.members)
-            self._by_factors(goal, fact, depth)
+            self._by_factors(goal, reducible[0], depth)
         elif not self._by_saturation(goal, basis, depth):
             self._by_extremum(goal, basis, depth)
 
@@ -82,24 +83,22 @@ class _Prover:
         return False
 
     def _factor(self, goal: Goal, fact: Fact, powers: Sequence[tuple[Poly, int]]) -> list[Fact]:
-        written = [[str(primitive(poly)), int(exponent)] for poly, exponent in powers]
-        self.steps.append(["factor", goal.indices[fact], written])
+        self.steps.append(["factor", goal.indices[fact], _write_powers(powers)])
         return [Fact(poly) for poly, _ in powers]
 
     def _by_factors(self, goal: Goal, fact: Fact, depth: int) -> None:
         for factor in self._factor(goal, fact, fact.poly.factor()[1]):
             self.prove(goal.assuming(factor), depth + 1)
 
-    def _by_lattice(self, goal: Goal, eliminants: list[Fact], chosen: list[Fact]) -> None:
-        """Take each choice of a square-free factor of every eliminant."""
-        if not eliminants:
-            return cover_lattice(self.cell, goal, chosen, self.steps)
-        first, *others = eliminants
-        powers = first.poly.factor_squarefree()[1]
-        if all(exponent == 1 for _, exponent in powers):
-            return self._by_lattice(goal, others, [*chosen, first])
-        for factor in self._factor(goal, first, powers):
-            self._by_lattice(goal.knowing(factor), others, [*chosen, factor])
+    def _by_lattice(self, goal: Goal, eliminants: list[Fact]) -> None:
+        for axis, fact in enumerate(eliminants):
+            powers = fact.poly.factor_squarefree()[1]
+            if any(exponent > 1 for _, exponent in powers):
+                self.steps.append(["radical", goal.indices[fact], _write_powers(powers)])
+                first, *others = (base for base, _ in powers)
+                eliminants[axis] = Fact(prod(others, start=first))
+                goal = goal.knowing(eliminants[axis])
+        cover_lattice(self.cell, goal, eliminants, self.steps)
 
     def _by_saturation(self, goal: Goal, basis: Basis, depth: int) -> bool:
         """If ``s g^k`` is in the ideal and g > 0, then s = 0. Use that for an s that is new."""
@@ -143,14 +142,14 @@ class _Prover:
         self.steps.append(["extremum", indices, str(guard), list(map(str, centre))])
 
         p = prod((fact.poly for fact in borders), start=guard)
-        w = sum((u - c) ** 2 for u, c in zip(ring(n).gens(), centre, strict=True)) + 1
+        w = squared_distance(list(map(fmpq, centre))) + 1
         k = total_degree(p) // 2 + 1
         last = [w * a - k * p * b for a, b in zip(gradient(p), gradient(w), strict=True)]
         minors = maximal_minors([*(gradient(fact.poly) for fact in equations), last])
         facts = [Fact(fact.poly) for fact in equations]
         facts += [Fact(poly, ">") for poly in (*(fact.poly for fact in borders), guard**2)]
         self.prove(Goal.of(facts + list(map(Fact, minors.values())), empty=True), depth + 8)
-        self._by_factors(goal.knowing(product := Fact(p)), product, depth)
+        self._by_factors(goal.assuming(product := Fact(p)), product, depth)
 
     def _needed(self, equations: list[Fact], guard: Poly, borders: list[Fact]) -> list[Fact]:
         """Inequalities that are enough to leave no manifold. Each one raises the degrees."""
@@ -163,6 +162,10 @@ class _Prover:
             if not solve_exactly(polys, limits, (fmpq(0),) * self.n).parts:
                 borders = others
         return borders
+
+
+def _write_powers(powers: Sequence[tuple[Poly, int]]) -> list[list[str | int]]:
+    return [[str(primitive(poly)), int(exponent)] for poly, exponent in powers]
 
 
 def _is_reducible(poly: Poly) -> bool:

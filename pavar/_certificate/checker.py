@@ -213,10 +213,12 @@ def sign_on(poly: Poly, region: Region) -> int:
     corners = []
     for axis, top in enumerate(degrees):
         lo, hi = region[axis]
-        corners.append({0} if lo is None or hi is None else {0, top})
+        corners.append({0} if lo is None or hi is None or lo == hi else {0, top})
         if top == 0:
             continue
-        if lo is not None and hi is not None:
+        if lo is not None and lo == hi:
+            a, b, c, d = lo.numerator, 0, lo.denominator, 0
+        elif lo is not None and hi is not None:
             c = d = lcm(lo.denominator, hi.denominator)
             a, b = (end.numerator * (c // end.denominator) for end in (lo, hi))
         elif lo is not None:
@@ -226,7 +228,8 @@ def sign_on(poly: Poly, region: Region) -> int:
         else:
             return 0
         bits += top * max(map(int.bit_length, (a, b, c)))
-        afford(size * (top + len(degrees)), bits)
+        afford(size * (top + len(degrees)), 0 if lo == hi else bits)
+        afford(size, bits)
         lines: dict[tuple[int, ...], list[int]] = {}
         for p, value in poly.items():
             lines.setdefault(p[:axis] + p[axis + 1 :], [0] * (top + 1))[p[axis]] = value
@@ -461,15 +464,27 @@ class Point:
 class Goal(NamedTuple):
     """To prove: every solution of the facts in the region is a point known to be in Z.
 
-    If `empty`, the goal is that there is no solution at all.
+    If `empty`, the goal is that there is no solution at all. Wherever the `premises` are 0, all
+    the equations among the facts hold.
     """
 
     facts: tuple[Fact, ...]
+    premises: tuple[Poly, ...]
     region: Region
     empty: bool
 
-    def given(self, equation: Poly) -> Goal:
-        return Goal((*self.facts, Fact(primitive(equation), "=")), self.region, self.empty)
+    @staticmethod
+    def of(facts: list[Fact], n: int, empty: bool) -> Goal:
+        premises = tuple(poly for poly, relation in facts if relation == "=")
+        return Goal(tuple(facts), premises, ((None, None),) * n, empty)
+
+    def knowing(self, equation: Poly) -> Goal:
+        """With an equation that follows from the other equations alone."""
+        afford(len(self.facts) ** 2 // 10)
+        return self._replace(facts=(*self.facts, Fact(primitive(equation), "=")))
+
+    def assuming(self, equation: Poly) -> Goal:
+        return self.knowing(equation)._replace(premises=(*self.premises, primitive(equation)))
 
 
 class Proof:
@@ -484,7 +499,6 @@ class Proof:
         rows = [list(map(read_number, row)) for row in lists]
         self.n, self.points = n, points
         self.to_chart, self.from_chart = affine(rows), affine(inverse(rows))
-        self.everywhere: Region = ((None, None),) * n
 
     def run(self, cell: list[Fact], steps: Any) -> None:
         rules: dict[str, tuple[Any, int]] = {
@@ -492,11 +506,12 @@ class Proof:
             "sign": (self.sign, 1),
             "point": (self.point, 5),
             "derive": (self.derive, 1),
+            "radical": (self.radical, 2),
             "factor": (self.factor, 2),
             "extremum": (self.extremum, 3),
         }
-        facts = tuple(Fact(self.to_chart.apply(poly), relation) for poly, relation in cell)
-        goals = [Goal(facts, self.everywhere, False)]
+        facts = [Fact(self.to_chart.apply(poly), relation) for poly, relation in cell]
+        goals = [Goal.of(facts, self.n, empty=False)]
         for k, step in enumerate(read_list(steps, "steps")):
             try:
                 require(goals, "nothing is left to prove")
@@ -511,11 +526,11 @@ class Proof:
     def cut(self, goal: Goal, axis: Any, position: Any) -> list[Goal]:
         """Two closed parts that make up the region."""
         i, middle = read_index(axis, self.n, "the axis"), read_number(position)
-        facts, region, empty = goal
+        region = goal.region
         lo, hi = region[i]
         require((lo is None or lo < middle) and (hi is None or middle < hi), "the cut is outside")
         sides = (lo, middle), (middle, hi)
-        return [Goal(facts, (*region[:i], side, *region[i + 1 :]), empty) for side in sides]
+        return [goal._replace(region=(*region[:i], side, *region[i + 1 :])) for side in sides]
 
     def combine(self, goal: Goal, terms: Any) -> Fact:
         """A consequence: any multiples of equations, plus positive numbers times inequalities."""
@@ -540,10 +555,17 @@ class Proof:
     def derive(self, goal: Goal, terms: Any) -> list[Goal]:
         poly, relation = self.combine(goal, terms)
         require(relation == "=", "only equations may be used")
-        return [goal.given(poly)]
+        return [goal.knowing(poly)]
+
+    def radical(self, goal: Goal, index: Any, powers: Any) -> list[Goal]:
+        """Where a product of powers is 0, so is the product of their bases."""
+        return [goal.knowing(multiply(self.bases(goal, index, powers), self.n))]
 
     def factor(self, goal: Goal, index: Any, powers: Any) -> list[Goal]:
-        """Where a product is 0, one of its factors is."""
+        """Where a product of powers is 0, one of their bases is."""
+        return [goal.assuming(base) for base in self.bases(goal, index, powers)]
+
+    def bases(self, goal: Goal, index: Any, powers: Any) -> list[Poly]:
         equation, factors, repeated = read_equation(index, goal.facts), [], []
         for pair in read_list(powers, "the factors"):
             text, exponent = read_list(pair, "a factor", 2)
@@ -552,7 +574,7 @@ class Proof:
             require(len(repeated) <= degree(equation), "there are too many factors")
         whole = primitive(multiply(repeated, self.n))
         require(equation in (whole, negative(whole)), "the product is not the equation")
-        return [goal.given(factor) for factor in factors]
+        return factors
 
     def point(
         self, goal: Goal, index: Any, hull: Any, indices: Any, matrix: Any, broken: Any
@@ -573,8 +595,8 @@ class Proof:
         for i, (lo, hi) in enumerate(box):
             is_inside = sign(beyond(i, lo, n)) == 1 and sign(beyond(i, hi, n)) == -1
             require(is_inside, f"point {index} is not inside the box")
+        require(not any(map(sign, goal.premises)), f"point {index} is not a zero of the equations")
         equations = [read_equation(k, goal.facts) for k in read_list(indices, "the equations")]
-        require(not any(map(sign, equations)), f"point {index} is not a zero of the equations")
         scale = lcm(*((hi - lo).denominator for lo, hi in box))
         widths = [constant(int((hi - lo) * scale), n) for lo, hi in box]
         for i, row in enumerate(read_rows(matrix, equations, n)):
@@ -620,7 +642,7 @@ class Proof:
         for columns in combinations(range(n), len(rows)):
             minor = determinant([[row[j] for j in columns] for row in rows])
             critical.append(Fact(primitive(minor), "="))
-        return [Goal(tuple(critical), self.everywhere, True), goal.given(p)]
+        return [Goal.of(critical, n, empty=True), goal.assuming(p)]
 
 
 def within(region: Region, box: Box) -> bool:
@@ -818,6 +840,8 @@ def check(certificate: Any) -> Report:
         roots, intervals = check_claim(claim, points, ranges, n)
     except Rejected as error:
         raise Rejected(f"{place}: {error}") from None
+    except MemoryError:
+        raise Rejected(f"{place}: it is too large to check") from None
     return Report(tuple(names), tuple(map(tuple, cells)), roots, intervals)
 
 

@@ -34,10 +34,12 @@ class Fact:
 class Goal:
     """The checker's goal: its facts by their indices, and whether they must have no solution.
 
-    The `generators` are equations that imply all the others.
+    The `premises` are the equations that were not derived from others. The `generators` have
+    the same zeros, and are simpler.
     """
 
     indices: dict[Fact, int]
+    premises: list[Fact]
     generators: list[Fact]
     inequalities: list[Fact]
     empty: bool
@@ -46,6 +48,7 @@ class Goal:
     def of(facts: Sequence[Fact], empty: bool = False) -> Goal:
         return Goal(
             {fact: k for k, fact in enumerate(facts)},
+            [fact for fact in facts if fact.relation == "="],
             [fact for fact in facts if fact.relation == "=" and not fact.poly.is_zero()],
             [fact for fact in facts if fact.relation != "="],
             empty,
@@ -58,7 +61,8 @@ class Goal:
     def assuming(self, fact: Fact) -> Goal:
         """With one more equation, which takes the place of its multiples."""
         kept = [other for other in self.generators if not (other.poly % fact.poly).is_zero()]
-        return replace(self.knowing(fact), generators=[*kept, fact])
+        premises = [*self.premises, fact]
+        return replace(self.knowing(fact), premises=premises, generators=[*kept, fact])
 
     def derive(self, wanted: Sequence[Fact], steps: list[Step]) -> Goal:
         """Write the steps that lead to these equations, and no others."""

@@ -83,17 +83,18 @@ def by_point(cell: Cell, goal: Goal, equations: Sequence[Fact], box: Box) -> Ste
     """The step, if a known point in or beside the box is the only zero of these equations."""
     polys, bits = [fact.poly for fact in equations], _precision(box) + 6
     reach = tuple((lo - (hi - lo) / 4, hi + (hi - lo) / 4) for lo, hi in box)
+    premises = [fact.poly for fact in goal.premises]
     for witness in cell.witnesses:
         spot = cell.locate(witness.point, bits)
-        if not boxes_meet(spot, reach) or any(cell.sign(witness, poly) for poly in polys):
+        if not boxes_meet(spot, reach) or any(cell.sign(witness, poly) for poly in premises):
             continue
         hull = tuple((min(p[0], q[0]), max(p[1], q[1])) for p, q in zip(box, spot, strict=True))
         rows = preconditioner(polys, tuple((lo + hi) / 2 for lo, hi in hull), 8 + 2 * bits)
         if rows is None or not _dominant([combination(row, polys) for row in rows], hull):
             continue
-        asked, broken = list(polys), None
+        asked, broken = list(premises), None
         if goal.empty or witness.home is None:
-            facts = [*goal.inequalities, *goal.generators]
+            facts = goal.inequalities
             fact = next((f for f in facts if not holds(f, cell.sign(witness, f.poly))), None)
             if fact is None:
                 continue

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from itertools import combinations
 
-from flint import fmpq_mat
+from flint import fmpq, fmpq_mat
 
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import Poly, Powers, ring
@@ -122,7 +122,7 @@ class Basis:
             remainders.append(rest)
             monomials.update(rest.monoms())
         echelon, rank = fmpq_mat([[r[m] for r in remainders] for m in monomials]).rref()
-        relation = [*(-echelon[k, rank] for k in range(rank)), 1]
+        relation = [*(-echelon[k, rank] for k in range(rank)), fmpq(1)]
         total = sum((x**k * value for k, value in enumerate(relation)), x * 0)
         terms = zip(relation, chain, strict=False)
         return Fact(total, "=", [(f, w * value) for value, link in terms if value for f, w in link])

@@ -76,8 +76,11 @@ def _expand(poly: fmpq_poly, side: Side, degree: int) -> list[fmpq]:
         return line.coeffs() + [fmpq(0)] * (degree - line.degree())
 
     lo, hi = side
-    if lo is None or hi is None:
-        return padded(poly(fmpq_poly([hi, -1] if lo is None else [lo, 1])))
+    if lo is None:
+        assert hi is not None
+        return padded(poly(fmpq_poly([hi, -1])))
+    if hi is None:
+        return padded(poly(fmpq_poly([lo, 1])))
     reverse = fmpq_poly(padded(poly(fmpq_poly([hi, lo - hi])))[::-1])
     return padded(reverse(fmpq_poly([1, 1])))
 

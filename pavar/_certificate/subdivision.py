@@ -60,7 +60,7 @@ def subdivide(cell: Cell, goal: Goal) -> list[Step] | None:
     degrees = sorted((total_degree(fact.poly) for fact in goal.generators), reverse=True)
     # The harder algebra would be, the longer we try.
     bezout = prod(degrees[:n])
-    budget, smallest = 4**n * (20 + 4 * bezout), two_to(-20 - min(2 * bezout, 200))
+    budget, smallest = (64 << min(n, 3)) + 2 * bezout**2, two_to(-20 - min(2 * bezout, 200))
     steps: list[Step] = []
     cuts, core = _frame(n)
     pending = [cuts[0][0]]

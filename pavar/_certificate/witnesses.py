@@ -16,6 +16,9 @@ from pavar._arithmetic.polynomials import Poly, multivariate
 from pavar._arithmetic.rationals import Box, bits_for, box_within, boxes_meet, two_to
 from pavar._certificate.signs import Signs, combination, content, preconditioner, primitive
 
+# A point has a box of about 2^-64 or less, so that an irrational end of an interval is well placed.
+COARSEST_BITS = 64
+
 
 def write_box(box: Box) -> list[list[str]]:
     return [[str(lo), str(hi)] for lo, hi in box]
@@ -39,7 +42,7 @@ class Witness:
         self._known: dict[str, int] = {}
         self._asked: dict[str, tuple[Poly, int]] = {}
         self._matrix: list[list[fmpq]] | None = None
-        self._bits = 32
+        self._bits = COARSEST_BITS
 
     def sign(self, poly: Poly) -> int:
         """The exact sign at the point."""
