@@ -510,13 +510,14 @@ class Proof:
             "factor": (self.factor, 2),
             "extremum": (self.extremum, 3),
         }
+        unknown = f"it must start with one of {', '.join(rules)}"
         facts = [Fact(self.to_chart.apply(poly), relation) for poly, relation in cell]
         goals = [Goal.of(facts, self.n, empty=False)]
         for k, step in enumerate(read_list(steps, "steps")):
             try:
                 require(goals, "nothing is left to prove")
                 name, *arguments = read_list(step, "a step") or [None]
-                require(type(name) is str and name in rules, "it names no rule")
+                require(type(name) is str and name in rules, unknown)
                 rule, count = rules[name]
                 goals += reversed(rule(goals.pop(), *read_list(arguments, "the arguments", count)))
             except Rejected as error:
@@ -811,7 +812,10 @@ def check(certificate: Any) -> Report:
     is_ours = type(certificate) is dict and certificate.get("format") == FORMAT
     require(is_ours, f'not a certificate: it must be a JSON object with "format": "{FORMAT}"')
     version = certificate.get("version")
-    require(type(version) is int and version == VERSION, f"this checker reads version {VERSION}")
+    require(
+        type(version) is int and version == VERSION,
+        f'"version" must be the integer {VERSION}, the only one that this checker reads',
+    )
     place = "the certificate"
     try:
         keys = "format", "version", "variables", "cells", "claim", "points", "proofs"
