@@ -6,10 +6,10 @@ Each workload is run at a quarter of its size too, to show how the cost per cell
 from __future__ import annotations
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import workloads
@@ -29,18 +29,23 @@ def terrain(side: int) -> list[pavar.Spline]:
     return list(pavar.Spline.from_scipy(workloads.terrain(side)).gradient())
 
 
+def processor_time() -> float:
+    """Seconds used by this process and its finished children. Other load changes them little."""
+    return sum(os.times()[:4])
+
+
 def measure(name: str, equations: list[pavar.Spline]) -> str:
     """A row of the table. Building includes one check; checking is the lone script on a file."""
     zeros = pavar.solve(equations)
-    start = time.perf_counter()
+    start = processor_time()
     certificate = zeros.certificate()
-    building = time.perf_counter() - start
+    building = processor_time() - start
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "certificate.json"
         size = path.write_text(json.dumps(certificate, separators=(",", ":")))
-        start = time.perf_counter()
+        start = processor_time()
         subprocess.run([sys.executable, "-I", "-S", CHECKER, path], check=True, capture_output=True)
-        checking = time.perf_counter() - start
+        checking = processor_time() - start
     cells = len(certificate["cells"])
     return (
         f"| `{name}` | {cells} | {len(zeros)} | {size / 1e6:.1f} | {building:.1f} | "

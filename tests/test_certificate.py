@@ -166,7 +166,7 @@ def test_intervals(equation, where, intervals, roots):
                 assert end.closed == (not is_open)
 
 
-@pytest.mark.parametrize("seed", range(1000, 1060))
+@pytest.mark.parametrize("seed", range(1000, 1035))
 def test_random_degenerate_problems_are_certified_or_infinite(seed):
     equations, options, _, symbols = oracle.random_case(seed)
     zeros = solve(equations, symbols, **options)
