@@ -2,7 +2,9 @@
 
 from pavar._api.certificates import CertificateError, verify
 from pavar._api.component import Component
+from pavar._api.critical import critical_points
 from pavar._api.files import load, save
+from pavar._api.intersection import intersect
 from pavar._api.interval_polynomial import IntervalPolynomial
 from pavar._api.partition import Partition
 from pavar._api.root import Root
@@ -25,6 +27,8 @@ __all__ = [
     "Root",
     "Spline",
     "ZeroSet",
+    "critical_points",
+    "intersect",
     "load",
     "save",
     "solve",

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from pavar._api import display
 from pavar._api.partition import counted
 from pavar._arithmetic.rounding import Array
 
@@ -41,6 +42,15 @@ class BlockZero:
         doubt = "" if self.is_separated else ", may be several blocks"
         return f"BlockZero({real} + {imaginary}i, multiplicity={self.multiplicity}{doubt})"
 
+    def _fields(self) -> list[tuple[str, str]]:
+        real, imaginary = (_range_text(lo, hi) for lo, hi in self.box)
+        return [
+            ("real part", real),
+            ("imaginary part", imaginary),
+            ("multiplicity", str(self.multiplicity)),
+            ("one block", "yes" if self.is_separated else "not proved"),
+        ]
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BlockZeros(Sequence[BlockZero]):
@@ -63,11 +73,22 @@ class BlockZeros(Sequence[BlockZero]):
         """Whether each region is proved to hold one block, so that `len` counts the blocks."""
         return all(block.is_separated for block in self)
 
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the regions with their multiplicities on Matplotlib `Axes`, and return those."""
+        from pavar._plots.uncertain import plot_blocks
+
+        return plot_blocks(self, ax)
+
+    def _title(self) -> str:
+        if self.is_separated:
+            return counted(len(self), "block zero")
+        return f"{counted(len(self), 'region')}; blocks not separated at tol={self.tol:g}"
+
     def __repr__(self) -> str:
-        title = counted(len(self), "block zero")
-        if not self.is_separated:
-            title = f"{counted(len(self), 'region')}; blocks not separated at tol={self.tol:g}"
-        return "\n  ".join([f"<{title}", *map(repr, self)]) + ">"
+        return "\n  ".join([f"<{self._title()}", *map(repr, self)]) + ">"
+
+    def _repr_mimebundle_(self, **_: Any) -> display.Bundle:
+        return {"text/html": display.records(self._title(), self, BlockZero._fields)}
 
 
 def _range_text(lo: float, hi: float) -> str:

@@ -6,13 +6,14 @@ import argparse
 import json
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from pavar._api.certificates import CertificateError, verify
 from pavar._api.digits import coordinate_digits, decimal_text
+from pavar._api.files import write_whole
 from pavar._api.output import check_target, write_json
 from pavar._api.partition import counted
 from pavar._api.problem_file import read_problem
@@ -68,6 +69,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     command.add_argument("--timeout", metavar="SECONDS", help="give up after this time")
     command.add_argument("--certificate", metavar="OUT", help="write a proof to this file")
+    command.add_argument("--plot", metavar="OUT", help="draw the answer to a .png, .svg or .pdf")
     command = commands.add_parser(
         "verify",
         help="check a certificate",
@@ -94,6 +96,7 @@ def _read(name: str) -> bytes:
 def _solve(options: argparse.Namespace) -> int:
     data = _read(options.file)
     out = None if options.certificate is None else check_target(options.certificate, options.file)
+    draw = None if options.plot is None else _plotter(options.plot, options.file)
     failure = None
     try:
         zeros = solve(**read_problem(data), timeout=options.timeout)
@@ -105,15 +108,33 @@ def _solve(options: argparse.Namespace) -> int:
     else:
         print(_table(zeros, failure is None, options.digits))
     sys.stdout.flush()
-    if failure is not None:
-        return _INCOMPLETE
-    if out is not None:
+    status = 0 if failure is None else _INCOMPLETE
+    if out is not None and failure is None:
         try:
             write_json(out, zeros.certificate(timeout=options.timeout))
         except CertificateError as error:
             print(f"pavar: {options.file}: {error}", file=sys.stderr)
-            return _UNCERTIFIED
-    return 0
+            status = _UNCERTIFIED
+    if draw is not None:
+        draw(zeros)
+    return status
+
+
+def _plotter(name: str, source: str) -> Callable[[ZeroSet], None]:
+    """What writes the picture. A bad name or a missing extra is reported before solving."""
+    try:
+        from pavar._plots.saving import format_of, render
+    except ModuleNotFoundError as error:
+        raise InputError(str(error)) from None
+    path, kind = check_target(name, source), format_of(name)
+
+    def draw(zeros: ZeroSet) -> None:
+        try:
+            write_whole(path, render(zeros, kind))
+        except OSError as error:
+            raise InputError(f"cannot write {name}: {error.strerror or error}") from None
+
+    return draw
 
 
 def _verify(options: argparse.Namespace) -> int:

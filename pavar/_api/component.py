@@ -10,6 +10,7 @@ import sympy
 from pavar._algebra.line import Stretch
 from pavar._algebra.points import AlgebraicPoint, Point
 from pavar._algebra.real_roots import RealRoot
+from pavar._api import display
 from pavar._api.digits import interval_text
 from pavar._api.expressions import write_algebraic, write_polynomial, write_region
 from pavar._api.statement import Frame
@@ -111,6 +112,15 @@ class Component:
         return (
             f"Component({self._summary()}{f', cells={listed}' * (len(self._frame.partition) > 1)})"
         )
+
+    def _fields(self) -> list[tuple[str, str]]:
+        fields = [("component", self._summary()), ("dimension", str(self.dimension))]
+        if len(self._frame.partition) > 1:
+            fields.append(("cells", display.cells_text(self.cells)))
+        return fields
+
+    def _repr_mimebundle_(self, **_: Any) -> display.Bundle:
+        return display.record(self._fields())
 
 
 def _end_text(end: RealRoot | None, infinity: str) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 import sympy
 from flint import fmpq, fmpq_poly
 
+from pavar._api import display
 from pavar._api.block_zeros import BlockZero, BlockZeros
 from pavar._api.expressions import read_polynomial, read_symbols, symbols_in, write_polynomial
 from pavar._api.interval_zeros import Enclosure, IntervalZeros
@@ -160,6 +161,15 @@ class IntervalPolynomial:
         curves = zonogon.boundary_curves(self._family)
         return tuple(write_polynomial(curve, symbols).primitive()[1] for curve in curves)
 
+    def plot(self, ax: Any = None, *, window: Any = None) -> Any:
+        """Draw the band of all members and the real zeros on Matplotlib `Axes`, and return those.
+
+        `window` is the range ``(lo, hi)`` to show. By default it holds all real zeros.
+        """
+        from pavar._plots.uncertain import plot_band
+
+        return plot_band(self, ax, window)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, IntervalPolynomial):
             return NotImplemented
@@ -175,6 +185,30 @@ class IntervalPolynomial:
         domain = self._family.domain
         basis = "ascending" if domain is None else f"on [{domain[0]}, {domain[1]}], Bernstein"
         return f"<IntervalPolynomial in {self._symbol}, {basis} coefficients {listing}>"
+
+    def _repr_mimebundle_(self, **_: Any) -> display.Bundle:
+        if not display.has_plain_names([self._symbol]):
+            return {}
+        pairs, domain = self._family.coefficients, self._family.domain
+
+        def interval(*ends: fmpq) -> str:
+            texts = [display.number_latex(to_sympy(end)) for end in dict.fromkeys(ends)]
+            return rf"\left[{', '.join(texts)}\right]" if len(texts) > 1 else texts[0]
+
+        def term(k: int) -> str:
+            basis = sympy.latex(self._symbol**k) if k else ""
+            if domain is not None:
+                basis = f"B_{{{k}}}^{{{self.degree}}}({sympy.latex(self._symbol)})"
+            is_one = bool(basis) and pairs[k][0] == pairs[k][1] == 1
+            return basis if is_one else f"{interval(*pairs[k])} {basis}".rstrip()
+
+        used = [k for k, pair in enumerate(pairs) if any(pair)] or [0]
+        if len(used) > 8:
+            terms = [*map(term, used[:4]), r"\cdots", *map(term, used[-2:])]
+        else:
+            terms = list(map(term, used))
+        place = "" if domain is None else rf" \quad \text{{on }} {interval(*domain)}"
+        return display.latex(" + ".join(terms).replace("+ -", "- ") + place)
 
 
 def _one_symbol(variable: Any, known: list[sympy.Symbol]) -> sympy.Symbol:

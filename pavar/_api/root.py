@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from copy import copy
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
 import sympy
 from flint import arb, fmpq
 
 from pavar._algebra.fields import sign_at
+from pavar._api import display
 from pavar._api.digits import coordinate_digits, coordinate_float, interval_text, relative_interval
 from pavar._api.expressions import read_expression, read_polynomials, write_algebraic
 from pavar._api.numbers import read_integer, read_number, shown, to_sympy
@@ -52,7 +54,7 @@ class Root:
         raise InputError("roots come from pavar.solve")
 
     @classmethod
-    def _of(cls, zero: Zero, frame: Frame) -> Root:
+    def _of(cls, zero: Zero, frame: Frame) -> Self:
         self = object.__new__(cls)
         self._zero, self._frame = zero, frame
         return self
@@ -83,10 +85,12 @@ class Root:
         """The test that proved the root."""
         return self._zero.proof
 
-    def refine(self, tol: Any) -> Root:
+    def refine(self, tol: Any) -> Self:
         """The same root in a box with sides of at most `tol`, within the present one."""
         box = self._zero.point.enclose(bits_for(read_tolerance(tol)))[: len(self._zero.box)]
-        return self._of(replace(self._zero, box=box_intersection(box, self._zero.box)), self._frame)
+        refined = copy(self)
+        refined._zero = replace(self._zero, box=box_intersection(box, self._zero.box))
+        return refined
 
     def evalf(self, n: int = 15) -> tuple[sympy.Float, ...]:
         """The coordinates, correctly rounded to n significant digits."""
@@ -135,6 +139,10 @@ class Root:
     def _sides(self) -> list[str]:
         return [interval_text(side) for side in self._frame.arrange(self._zero.box)]
 
+    def _details(self) -> dict[str, str]:
+        """What else is shown beside the coordinates."""
+        return {}
+
     def __eq__(self, other: object) -> bool:
         """Roots are equal when they are the same point, whatever their boxes."""
         if not isinstance(other, Root):
@@ -159,8 +167,20 @@ class Root:
     def __repr__(self) -> str:
         names = self._frame.arrange(self._frame.symbols)
         parts = [f"{name}={side}" for name, side in zip(names, self._sides(), strict=True)]
+        parts += [f"{name}={text}" for name, text in self._details().items()]
         if self.multiplicity != 1:
             parts.append(f"multiplicity={self.multiplicity}")
         if len(self._frame.partition) > 1:
             parts.append(f"cells={self.cells}")
         return f"Root({', '.join(parts)})"
+
+    def _fields(self) -> list[tuple[str, str]]:
+        names = map(str, self._frame.arrange(self._frame.symbols))
+        fields = [*zip(names, self._sides(), strict=True), *self._details().items()]
+        fields.append(("multiplicity", str(self.multiplicity)))
+        if len(self._frame.partition) > 1:
+            fields.append(("cells", display.cells_text(self.cells)))
+        return fields
+
+    def _repr_mimebundle_(self, **_: Any) -> display.Bundle:
+        return display.record(self._fields())

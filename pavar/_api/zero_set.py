@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Sequence
-from typing import Any, overload
+from typing import Any, Self, overload
 
 import numpy as np
 import sympy
 
+from pavar._api import display
 from pavar._api.certificates import certify
 from pavar._api.component import Component
 from pavar._api.expressions import Symbols
@@ -41,7 +42,7 @@ class ZeroSet(Sequence[Root]):
         raise InputError("a ZeroSet comes from pavar.solve")
 
     @classmethod
-    def _of(cls, answer: Answer, frame: Frame) -> ZeroSet:
+    def _of(cls, answer: Answer, frame: Frame) -> Self:
         self = object.__new__(cls)
         self._answer, self._frame, self._roots = answer, frame, {}
         return self
@@ -61,8 +62,11 @@ class ZeroSet(Sequence[Root]):
         if isinstance(chosen, range):
             return [self[k] for k in chosen]
         if chosen not in self._roots:
-            self._roots[chosen] = Root._of(self._answer.zero(chosen), self._frame)
+            self._roots[chosen] = self._root(chosen)
         return self._roots[chosen]
+
+    def _root(self, k: int) -> Root:
+        return Root._of(self._answer.zero(k), self._frame)
 
     def __bool__(self) -> bool:
         """Whether there is any zero, isolated or not."""
@@ -126,14 +130,35 @@ class ZeroSet(Sequence[Root]):
         """
         return certify(self._answer, self._frame, timeout)
 
-    def __repr__(self) -> str:
+    def plot(self, ax: Any = None, *, window: Any = None, subdivision: bool = False) -> Any:
+        """Draw the cells, the equations and the zeros on Matplotlib `Axes`, and return those.
+
+        Args:
+            ax: Where to draw. By default on a new figure.
+            window: The ranges to show, in any form that `domain` has but a `Partition`.
+            subdivision: Search again, and show the boxes that the method ends with.
+        """
+        from pavar._plots.zeros import plot_zeros
+
+        return plot_zeros(self, ax, window, bool(subdivision))
+
+    def _title(self) -> str:
         head = counted(len(self), "root")
         if not self.is_finite:
             head += f" and {counted(len(self._answer.loci), 'component')}"
         if self._answer.gaps:
             head += ", incomplete"
+        return f"ZeroSet of {head}"
+
+    def __repr__(self) -> str:
         lines = [*_abridged(self), *_abridged(self.components)]
-        return "\n  ".join([f"ZeroSet of {head}{':' * bool(lines)}", *lines])
+        return "\n  ".join([self._title() + ":" * bool(lines), *lines])
+
+    def _repr_mimebundle_(self, **_: Any) -> display.Bundle:
+        html = display.records(self._title(), self, Root._fields)
+        if not self.is_finite:
+            html += display.records("", self.components, Component._fields)
+        return {"text/html": html}
 
 
 def _abridged(items: Sequence[Any]) -> list[str]:

@@ -1,0 +1,128 @@
+"""The public `critical_points`."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import replace
+from typing import Any
+
+from pavar._api.creases import check_smooth
+from pavar._api.critical_set import CriticalPoints, classified
+from pavar._api.domains import Side
+from pavar._api.numbers import Floats, is_list, located, read_number, shown
+from pavar._api.partition import counted
+from pavar._api.scipy_objects import is_scipy_spline
+from pavar._api.solving import _Regions, solve
+from pavar._api.spline import Spline
+from pavar._api.statement import Statement, read_statement, state
+from pavar._api.zero_set import ZeroSet
+from pavar._arithmetic.deadline import time_limit
+from pavar._arithmetic.rationals import to_float
+from pavar._cells.grid import Grid
+from pavar._errors import Incomplete, InputError, Undecided
+from pavar._ladder.findings import Findings, Gaps
+from pavar._ladder.merge import merge
+
+
+def critical_points(
+    surface: Any,
+    variables: Any = None,
+    *,
+    domain: Any = None,
+    where: Any = (),
+    tol: Any = None,
+    method: str = "auto",
+    floats: Floats = None,
+    timeout: float | None = None,
+    executor: Any = None,
+    progress: bool | None = None,
+) -> CriticalPoints:
+    """All zeros of the gradient of a C^1 spline or a polynomial, each with its kind and value.
+
+    >>> critical_points("x^3 - 3*x + y^2")
+    ZeroSet of 2 roots:
+      Root(x=-1, y=0, kind=saddle, value=2)
+      Root(x=1, y=0, kind=minimum, value=-2)
+
+    The surface is a `Spline`, a SciPy spline, a SymPy expression or a text, in any number of
+    variables. The other arguments are those of `solve`. The domain selects points, and has no
+    effect on their kinds.
+
+    Raises:
+        InputError: The input is wrong, or the surface is not C^1. The message says where.
+        Incomplete: A region or the kind of a point could not be decided, or time ran out.
+    """
+    started = time.monotonic()
+    seconds = math.inf if timeout is None else to_float(read_number(timeout, "timeout"))
+    if seconds <= 0:
+        raise InputError(f"timeout must be positive, not {shown(timeout)}")
+    spline = _read_surface(surface, variables, floats)
+    statement = read_statement(spline, variables, domain, where, floats)
+    sides = _reach(statement)
+    whole, _ = state(replace(statement, conditions=[], cells=None, sides=sides))
+    slopes = spline.gradient()
+
+    def time_left() -> float:
+        return started + seconds - time.monotonic()
+
+    try:
+        with time_limit(seconds):
+            check_smooth(whole.equations[0], sides, statement)
+    except Undecided as reason:
+        zeros = _unsolved(replace(statement, equations=[*slopes]), f"checking for C^1, {reason}")
+    else:
+        limit = None if timeout is None else max(time_left(), 1e-9)
+        try:
+            zeros = solve(
+                slopes,
+                variables,
+                domain=domain,
+                where=where,
+                tol=tol,
+                method=method,
+                floats=floats,
+                timeout=limit,
+                executor=executor,
+                progress=progress,
+            )
+        except Incomplete as error:
+            zeros = error.partial
+    # After a time-out, what was found gets a moment to be classified.
+    with time_limit(max(time_left(), 1.0)):
+        points = classified(zeros, replace(whole, constraints=[], field=zeros._frame.field))
+    if points._answer.gaps:
+        left = _Regions(points._answer.gaps, points._frame)
+        raise Incomplete(
+            f"could not finish in cell {left[0].cell}: {left[0].reason}. Proved: "
+            f"{counted(len(points), 'critical point')}. "
+            f"Unresolved: {counted(len(left), 'region')}.",
+            points,
+            left,
+        )
+    return points
+
+
+def _read_surface(surface: Any, variables: Any, floats: Floats) -> Spline:
+    if isinstance(surface, Spline):
+        return surface
+    with located("surface"):
+        if is_scipy_spline(surface):
+            return Spline.from_scipy(surface, floats=floats)
+        if is_list(surface):
+            raise InputError(f"it must be one spline or expression, not {shown(surface)}")
+        return Spline.from_sympy(surface, variables, floats=floats)
+
+
+def _reach(statement: Statement) -> list[Side | None]:
+    """The ranges to which `solve` continues a spline that extrapolates."""
+    if statement.cells is not None and isinstance(statement.cells._geometry, Grid):
+        return [Side(axis.lo, axis.hi) for axis in statement.cells._geometry.axes]
+    return statement.sides
+
+
+def _unsolved(statement: Statement, reason: str) -> ZeroSet:
+    """The answer that leaves every cell unresolved."""
+    problem, frame = state(statement)
+    every = Gaps(range(problem.geometry.element_count), *problem.geometry.cover_from(0), reason)
+    return ZeroSet._of(merge(problem, Findings(gaps=[every]), None, frame.order), frame)

@@ -1,0 +1,83 @@
+"""Graphs of splines in one variable."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pavar._algebra.line import Stretch
+from pavar._algebra.points import AlgebraicPoint
+from pavar._algebra.real_roots import RealRoot
+from pavar._arithmetic.rationals import to_float
+from pavar._arithmetic.rounding import Array
+from pavar._ladder.loci import Locus
+from pavar._pieces.base import Pieces
+from pavar._plots import style
+from pavar._plots.sampling import elements_at, values
+from pavar._rungs.problem import Problem
+
+_SAMPLES = 1500
+_MOST_KNOTS = 200
+
+
+class Line:
+    """Samples across a window, with some in every element and on both sides of every break."""
+
+    def __init__(self, problem: Problem, window: Array, extra: Array) -> None:
+        geometry, ((lo, hi),) = problem.geometry, window
+        a, b = (end[:, 0] for end in geometry.bounds(np.arange(geometry.element_count)))
+        a, b = (np.clip(end[(a < hi) & (b > lo)], lo, hi) for end in (a, b))
+        steps = np.linspace(1e-7, 1 - 1e-7, int(np.clip(20_000 // (len(a) + 1), 3, 12)))
+        inner = (a[:, None] + (b - a)[:, None] * steps).ravel()
+        extra = extra[(lo <= extra) & (extra <= hi)]
+        self.x = np.unique(np.r_[np.linspace(lo, hi, _SAMPLES), inner, extra])
+        self.elements = elements_at(geometry, problem.constraints, problem.field, self.x[:, None])
+        is_defined = (self.elements[1:] >= 0) & (self.elements[:-1] >= 0)
+        # The samples that are the first of their element.
+        self.firsts = 1 + np.flatnonzero(is_defined & (np.diff(self.elements) != 0))
+        cells = [geometry.cells_of(self.elements[self.firsts - k]) for k in (0, 1)]
+        self.knots = self.x[self.firsts[cells[0] != cells[1]]]
+
+    def sample(self, pieces: Pieces) -> tuple[Array, Array]:
+        """The values, and the samples before which the spline visibly jumps."""
+        y = values(pieces, self.elements, self.x[:, None])
+        firsts = self.firsts[: 0 if pieces.known_smoothness >= 0 else None]
+        before = values(pieces, self.elements[firsts - 1], self.x[firsts, None])
+        height = np.fmax.reduce(y) - np.fmin.reduce(y)
+        return y, firsts[abs(before - y[firsts]) > height / 200]
+
+    def draw(self, ax: Any, equations: Sequence[Pieces], labels: Sequence[str]) -> None:
+        ax.axhline(0, color="black", linewidth=0.6, zorder=1.6)
+        width = 1.5 if len(self.knots) <= _MOST_KNOTS else 0.5
+        for k, (pieces, label) in enumerate(zip(equations, labels, strict=True)):
+            y, jumps = self.sample(pieces)
+            x, y = np.insert(self.x, jumps, np.nan), np.insert(y, jumps, np.nan)
+            ax.plot(x, y, label=label, **style.curve(k, width))
+        if 0 < len(self.knots) <= _MOST_KNOTS:
+            across = ax.get_xaxis_transform()
+            ax.vlines(
+                self.knots, 0, 1, transform=across, linewidth=0.6, label="knots", **style.BORDER
+            )
+
+
+def stretches(loci: Sequence[Locus]) -> Array:
+    """A row (lo, hi) for each interval of zeros."""
+
+    def near(end: RealRoot | None, infinity: float) -> float:
+        return infinity if end is None else to_float(AlgebraicPoint.number(end).enclose(128)[0][0])
+
+    parts = [locus.parts[0] for locus in loci]
+    rows = [(near(p.lo, -np.inf), near(p.hi, np.inf)) for p in parts if isinstance(p, Stretch)]
+    return np.reshape(rows, (-1, 2))
+
+
+def draw_intervals(ax: Any, rows: Array, window: Array, label: str) -> None:
+    """Bars on the axis. Their caps keep even the shortest in sight."""
+    ((lo, hi),) = window
+    rows = np.clip(rows[(rows[:, 1] >= lo) & (rows[:, 0] <= hi)], 2 * lo - hi, 2 * hi - lo)
+    if len(rows):
+        x = style.joined(rows[:, :, None])[:, 0]
+        caps = {"marker": "|", "markersize": 11, "markeredgecolor": "black"}
+        ax.plot(x, 0 * x, label=label, solid_capstyle="butt", **caps, **style.COMPONENT)

@@ -1,0 +1,171 @@
+"""Partitions, zero curves and components in the plane."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from contourpy import LineType, contour_generator
+from matplotlib.colors import LinearSegmentedColormap
+
+from pavar._algebra.sets import Part
+from pavar._arithmetic.polynomials import Poly, distinct, irreducible_factors
+from pavar._arithmetic.rounding import Array
+from pavar._cells.geometry import Geometry
+from pavar._cells.grid import Grid
+from pavar._cells.mesh import Mesh
+from pavar._cells.overlay import Overlay
+from pavar._pieces.base import Pieces
+from pavar._plots import style
+from pavar._plots.sampling import elements_at, locate, polynomial_values, values
+from pavar._rungs.problem import Problem
+
+_SAMPLES = 400
+# More lines than these would only paint the picture grey.
+_MOST_LINES, _MOST_EDGES, _MOST_CURVES = 130, 30_000, 100
+
+
+class Plane:
+    """A raster over a window, and the element at each of its points."""
+
+    def __init__(self, problem: Problem, window: Array) -> None:
+        self.problem, self.window = problem, window
+        self.x, self.y = (np.linspace(lo, hi, _SAMPLES) for lo, hi in window)
+        self.step = np.ptp(window, axis=1) / (_SAMPLES - 1)
+        self.points = np.stack(np.meshgrid(self.x, self.y), axis=-1).reshape(-1, 2)
+        self.elements = elements_at(
+            problem.geometry, problem.constraints, problem.field, self.points
+        )
+        self.is_crowded = len(np.unique(self.elements)) > 1000
+
+    def sample(self, pieces: Pieces) -> Array:
+        return values(pieces, self.elements, self.points).reshape(_SAMPLES, _SAMPLES)
+
+    def _contour(self, z: Array) -> Array:
+        """The line where the samples change sign, with rows of NaN between its parts."""
+        z = np.ma.masked_invalid(z.reshape(_SAMPLES, _SAMPLES))
+        tracer = contour_generator(self.x, self.y, z, line_type=LineType.ChunkCombinedNan)
+        lines: Any = tracer.lines(0)
+        return np.zeros((0, 2)) if lines[0][0] is None else lines[0][0]
+
+    def _trace(self, poly: Poly, keep: Callable[[Array], Array]) -> Array:
+        line = self._contour(polynomial_values(poly, self.problem.field, self.points))
+        rows = np.flatnonzero(np.isfinite(line[:, 0]))
+        line[rows[~keep(line[rows])]] = np.nan
+        return line
+
+    def zero_curve(self, pieces: Pieces) -> Array:
+        """A change of sign between two elements is left out if neither piece has one there."""
+        z = self.sample(pieces).ravel()
+        if pieces.known_smoothness < 0:
+            index = np.arange(len(z)).reshape(_SAMPLES, _SAMPLES)
+            a = np.r_[index[:-1].ravel(), index[:, :-1].ravel()]
+            b = np.r_[index[1:].ravel(), index[:, 1:].ravel()]
+            crosses = (self.elements[a] != self.elements[b]) & (np.sign(z[a]) * z[b] < 0)
+            a, b = np.r_[a[crosses], b[crosses]], np.r_[b[crosses], a[crosses]]
+            keeps_sign = np.sign(z[a]) * values(pieces, self.elements[a], self.points[b]) > 0
+            z[a[np.tile(keeps_sign.reshape(2, -1).all(axis=0), 2)]] = np.nan
+        return self._contour(z)
+
+    def draw_zero_curves(self, ax: Any, equations: Sequence[Pieces], labels: Sequence[str]) -> None:
+        for k, (pieces, label) in enumerate(zip(equations, labels, strict=True)):
+            look = style.curve(k, 0.7 if self.is_crowded else 1.5)
+            ax.plot(*self.zero_curve(pieces).T, label=label, **look)
+
+    def draw_heights(self, ax: Any, pieces: Pieces) -> None:
+        """Shades of grey, light enough for markers and curves to stand out."""
+        shades = LinearSegmentedColormap.from_list("heights", ["0.45", "white"])
+        reach = self.window + self.step[:, None] * [-0.5, 0.5]
+        z = self.sample(pieces)
+        image = ax.imshow(z, shades, origin="lower", extent=reach.ravel(), aspect="auto")
+        if not self.is_crowded and np.fmin.reduce(z, axis=None) < np.fmax.reduce(z, axis=None):
+            levels = np.unique(np.nanquantile(z, np.linspace(0.02, 0.98, 13)))
+            ax.contour(self.x, self.y, z, levels, colors="0.3", linewidths=0.3, linestyles="-")
+        ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.035, 1)), label="value")
+
+    def draw_cells(self, ax: Any, is_bold: bool = False) -> None:
+        """The borders of the cells, and a tint on what lies outside the domain."""
+        outside = (self.elements < 0).reshape(_SAMPLES, _SAMPLES)
+        if outside.any():
+            ax.contourf(self.x, self.y, outside, [0.5, 1.5], colors=["0.93"], zorder=0.5)
+        line = self._borders(self.problem.geometry)
+        if np.isfinite(line).any():
+            width = 0.8 if len(line) < 2000 and not self.is_crowded else 0.25
+            look = {"color": "black", "linewidth": 1.3 * width} if is_bold else {"linewidth": width}
+            ax.plot(*line.T, label="cell borders", **(style.BORDER | look))
+
+    def _borders(self, geometry: Geometry) -> Array:
+        if isinstance(geometry, Overlay):
+            return np.vstack([self._borders(geometry.first), self._borders(geometry.second)])
+        if isinstance(geometry, Grid):
+            return self._grid_lines(geometry)
+        if isinstance(geometry, Mesh):
+            return self._edges(geometry)
+        own = (c for e in range(geometry.element_count) for c in geometry.constraints(e))
+        polys = distinct(poly for poly, _ in self.problem.field.embed_all(own, geometry.field))
+        around = np.array([(1, 0), (0, 1), (-1, 0), (0, -1)]) * self.step
+
+        def parts_cells(points: Array) -> Array:
+            found = locate(geometry, (points[:, None] + around).reshape(-1, 2))
+            cells = np.where(found < 0, -1, geometry.cells_of(found)).reshape(-1, 4)
+            return np.ptp(cells, axis=1) > 0
+
+        curves = irreducible_factors(polys) if len(polys) <= _MOST_CURVES else []
+        lines = (np.vstack([self._trace(p, parts_cells), [np.nan] * 2]) for p in curves)
+        return np.vstack([np.zeros((0, 2)), *lines])
+
+    def _grid_lines(self, grid: Grid) -> Array:
+        breaks, reach = [], self.window.copy()
+        for axis, side, (lo, hi) in zip(grid.axes, reach, self.window, strict=True):
+            line = axis.breaks.doubles.copy()
+            line[0] = -np.inf if axis.endless_below else line[0]
+            line[-1] = np.inf if axis.endless_above else line[-1]
+            side[:] = np.clip(line[[0, -1]], lo, hi)
+            breaks.append([line[(lo <= line) & (line <= hi)], line[[0, -1]]])
+        xs, ys = (pair[max(len(b[0]) for b in breaks) > _MOST_LINES] for pair in breaks)
+        segments = [[(x, y) for y in reach[1]] for x in xs] + [
+            [(x, y) for x in reach[0]] for y in ys
+        ]
+        return style.joined(np.reshape(segments, (-1, 2, 2)))
+
+    def _edges(self, mesh: Mesh) -> Array:
+        facets = mesh.facets
+        a, b = (mesh.cells_of(facets.element(side)) for side in facets.shared)
+        inner, rim = (
+            mesh.points.doubles[facets.vertices(chosen)]
+            for chosen in (facets.shared[0][a != b], facets.unshared)
+        )
+        meets = (inner.max(axis=1) >= self.window[:, 0]) & (inner.min(axis=1) <= self.window[:, 1])
+        inner = inner[meets.all(axis=1)]
+        return style.joined(np.vstack([inner, rim]) if len(inner) <= _MOST_EDGES else rim)
+
+    def component(self, polys: Sequence[Poly], parts: Sequence[Part]) -> Array:
+        """The arcs of an irreducible curve that come within a sample of one of the parts."""
+        first, *others = sorted(polys, key=lambda poly: poly.total_degree())
+
+        def nearly(poly: Poly, points: Array) -> Array:
+            """Where the polynomial is at least 0 at a corner of a small square around the point."""
+            corners = np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)]) * self.step / 2
+            around = (points[:, None] + corners).reshape(-1, 2)
+            return polynomial_values(poly, self.problem.field, around).reshape(-1, 4).max(1) >= 0
+
+        def on_parts(points: Array) -> Array:
+            found = np.zeros(len(points), dtype=bool)
+            for part in parts:
+                rows = np.flatnonzero(~found)
+                for poly in [*(c.poly for c in part.constraints), *others, *(-p for p in others)]:
+                    rows = rows[nearly(poly, points[rows])]
+                found[rows] = True
+            return found
+
+        return self._trace(first, on_parts)
+
+    def draw_area(self, ax: Any, cells: Sequence[int], label: str) -> None:
+        geometry = self.problem.geometry
+        inside = (self.elements >= 0) & np.isin(geometry.cells_of(self.elements), cells)
+        if inside.any():
+            z = inside.reshape(_SAMPLES, _SAMPLES)
+            look = {"colors": [style.AREA["facecolor"]], "hatches": [style.AREA["hatch"]]}
+            ax.contourf(self.x, self.y, z, [0.5, 1.5], **look).set_edgecolor(style.ORANGE)
+        ax.fill([], [], label=label, **style.AREA)

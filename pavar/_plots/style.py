@@ -1,0 +1,102 @@
+"""The look of all pictures. Whatever differs in colour also differs in shape, dash or hatch."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.transforms import offset_copy
+
+from pavar._api.numbers import shown
+from pavar._arithmetic.rounding import Array
+from pavar._errors import InputError
+
+# From the palette of Okabe and Ito.
+BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
+PALE_BLUE, PALE_ORANGE = "#CFE6F5", "#FBE8BF"
+
+BORDER: dict[str, Any] = {"color": "0.6", "zorder": 1.5}
+COMPONENT: dict[str, Any] = {"color": ORANGE, "linewidth": 6, "zorder": 1.8}
+AREA: dict[str, Any] = {"facecolor": PALE_ORANGE, "edgecolor": ORANGE, "hatch": "///"}
+
+_CURVES = [(BLUE, "-"), (VERMILION, "--"), (GREEN, "-."), (PURPLE, ":")]
+
+
+def curve(k: int, width: float = 1.5) -> dict[str, Any]:
+    colour, dashes = _CURVES[k % len(_CURVES)]
+    return {"color": colour, "linestyle": dashes, "linewidth": width}
+
+
+def text(name: object) -> str:
+    """A name as a label, with no dollar sign left to start mathematics."""
+    return str(name).replace("$", r"\$")
+
+
+def axes(ax: Any, is_3d: bool = False) -> Any:
+    """The user's `Axes`, or those of a new figure."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.figure(layout="constrained").add_subplot(projection="3d" if is_3d else None)
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax must be a Matplotlib Axes, not {shown(ax)}")
+    if (ax.name == "3d") != is_3d:
+        raise InputError(f"ax must {'' if is_3d else 'not '}have projection='3d' for this picture")
+    return ax
+
+
+def mark(
+    ax: Any, points: Array, label: str, marker: str = "o", fill: str = "black", crowd: int = 0
+) -> None:
+    """Markers for rows of coordinates. They shrink when there are many in the picture."""
+    if len(points):
+        size = float(np.clip(90 / np.sqrt(max(len(points), crowd)), 1, 7))
+        ax.plot(
+            *points.T,
+            linestyle="none",
+            marker=marker,
+            markersize=size,
+            markerfacecolor=fill,
+            markeredgecolor="black",
+            markeredgewidth=size / 8,
+            label=label,
+            zorder=4,
+            rasterized=len(points) > 5000,
+        )
+
+
+def joined(segments: Array) -> Array:
+    """Polylines of shape (count, points, n) as one line with gaps, which draws much faster."""
+    gaps = np.full((len(segments), 1, segments.shape[2]), np.nan)
+    return np.concatenate([segments, gaps], axis=1).reshape(-1, segments.shape[2])
+
+
+def finish(ax: Any, names: Any, window: Array | None = None) -> Any:
+    """Labels, limits and a legend below the picture, where it hides nothing."""
+    for axis, name in zip("xyz", names, strict=False):
+        ax.set(**{f"{axis}label": text(name)})
+    if window is not None:
+        for axis, side in zip("xyz", window, strict=False):
+            ax.set(**{f"{axis}lim": side})
+        spans = np.ptp(window, axis=1)
+        if len(window) == 2 and spans.max() <= 3 * spans.min():
+            ax.set_aspect("equal")
+        if len(window) > 1:
+            ax.locator_params(nbins=5)
+    entries = {label: handle for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
+    if entries:
+        legend = ax.legend(
+            entries.values(),
+            entries.keys(),
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            bbox_transform=offset_copy(ax.transAxes, ax.figure, y=-32, units="points"),
+            ncols=2 if len(entries) == 4 else 3,
+            frameon=False,
+            fontsize="small",
+            columnspacing=1.2,
+        )
+        for line in legend.get_lines():
+            line.set(markersize=7, linewidth=max(line.get_linewidth(), 1))
+    return ax
