@@ -22,6 +22,7 @@ from pavar._arithmetic.polynomials import Affine, ring
 from pavar._arithmetic.rationals import ExactArray, from_float, object_array
 from pavar._arithmetic.rounding import Balls, quiet
 from pavar._pieces.explicit import Scalar
+from pavar._pieces.moved import Moved
 from pavar._pieces.operations import leaves
 from pavar._rungs import balls, descartes, doubles, krawczyk
 from pavar._rungs.problem import Problem
@@ -263,3 +264,12 @@ def test_expansion_in_balls():
     assert_patches(
         patches, np.array([Fraction(-1, 3), Fraction(2, 3)]).reshape(2, 1, 1) * Fraction(scale)
     )
+
+
+@quiet
+def test_a_move_to_another_grid_keeps_the_error(monkeypatch):
+    source = Spline.from_bspline([0, 0, 1, 1], [1, 1], 1)._pieces
+    vague = Patches((1,), (1,), np.full((2, 2), 1.25), np.full(2, 0.25))
+    monkeypatch.setattr(source, "enclose", lambda _: vague)
+    halves = Partition.from_grid([0, 0.5, 1])._geometry
+    assert_patches(Moved(source, halves, np.zeros(2, int)).enclose(np.arange(2)), np.ones((2, 2)))

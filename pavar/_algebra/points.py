@@ -141,6 +141,10 @@ class AlgebraicPoint(Point):
         """The point with only these coordinates."""
         return AlgebraicPoint(self._root, [self._numerators[i] for i in axes], self._denominator)
 
+    def representation(self) -> tuple[RealRoot, list[fmpq_poly], fmpq_poly]:
+        """The number t, the numerators and the denominator."""
+        return self._root, self._numerators, self._denominator
+
     def in_powers(self) -> tuple[RealRoot, list[fmpq_poly]]:
         """The number t, and each coordinate as a polynomial in it."""
         _, inverse, _ = self._denominator.xgcd(self._modulus)

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import math
 import os
 from collections.abc import Sequence
 from typing import Any
 
-from pavar._api.numbers import Floats, read_number, shown
+from pavar._api.numbers import Floats, read_seconds, shown
 from pavar._api.statement import Frame, read_statement, state
 from pavar._arithmetic.deadline import time_limit
-from pavar._arithmetic.rationals import to_float
 from pavar._certificate import checker
 from pavar._certificate.building import build, statement
 from pavar._certificate.checker import Rejected, Report
@@ -24,9 +22,7 @@ class CertificateError(PavarError):
 
 
 def certify(answer: Answer, frame: Frame, timeout: Any) -> dict[str, Any]:
-    seconds = math.inf if timeout is None else to_float(read_number(timeout, "timeout"))
-    if seconds <= 0:
-        raise InputError(f"timeout must be positive, not {shown(timeout)}")
+    seconds = read_seconds(timeout)
     try:
         if answer.gaps:
             raise Undecided("the answer is incomplete")

@@ -14,7 +14,7 @@ import numpy as np
 import sympy
 from flint import fmpq, fmpz
 
-from pavar._arithmetic.rationals import ExactArray, object_array
+from pavar._arithmetic.rationals import ExactArray, object_array, to_float
 from pavar._errors import InputError
 
 Floats = Literal["decimal", "binary"] | None
@@ -111,6 +111,14 @@ def read_integer(value: Any, place: str, least: int = 0) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or value < least:
         raise InputError(f"{place} must be an integer of at least {least}, not {shown(value)}")
     return int(value)
+
+
+def read_seconds(timeout: Any) -> float:
+    """A time limit. None is no limit."""
+    seconds = math.inf if timeout is None else to_float(read_number(timeout, "timeout"))
+    if seconds <= 0:
+        raise InputError(f"timeout must be positive, not {shown(timeout)}")
+    return seconds
 
 
 def is_list(value: Any) -> bool:

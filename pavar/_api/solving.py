@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,14 +10,13 @@ from typing import Any, overload
 
 import numpy as np
 
-from pavar._api.numbers import Floats, read_number, shown
+from pavar._api.numbers import Floats, read_seconds, shown
 from pavar._api.partition import counted
 from pavar._api.progress import meter_for
 from pavar._api.root import read_tolerance
 from pavar._api.statement import Frame, read_statement, state
 from pavar._api.zero_set import ZeroSet
 from pavar._arithmetic.deadline import time_left, time_limit
-from pavar._arithmetic.rationals import to_float
 from pavar._errors import Incomplete, InputError, Unresolved
 from pavar._ladder.findings import Findings, Gaps
 from pavar._ladder.merge import merge
@@ -67,9 +65,7 @@ def solve(
         Incomplete: Some region could not be decided, or time ran out.
     """
     width = None if tol is None else read_tolerance(tol)
-    seconds = math.inf if timeout is None else to_float(read_number(timeout, "timeout"))
-    if seconds <= 0:
-        raise InputError(f"timeout must be positive, not {shown(timeout)}")
+    seconds = read_seconds(timeout)
     problem, frame = state(read_statement(equations, variables, domain, where, floats))
     problem, step = choose(method, problem)
     findings = Findings()

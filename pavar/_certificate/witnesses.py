@@ -129,7 +129,7 @@ def _representation(point: AlgebraicPoint) -> tuple[RealRoot, list[fmpq_poly], f
     """A number t, and the coordinates as quotients of polynomials in it."""
     if (coordinates := point.known_rational()) is not None:
         return RealRoot.of(fmpq(0)), [fmpq_poly([value]) for value in coordinates], fmpq_poly([1])
-    return point._root, point._numerators, point._denominator
+    return point.representation()
 
 
 def in_order(witnesses: Sequence[Witness]) -> list[Witness]:
