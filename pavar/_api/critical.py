@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from dataclasses import replace
 from typing import Any
@@ -10,7 +9,7 @@ from typing import Any
 from pavar._api.creases import check_smooth
 from pavar._api.critical_set import CriticalPoints, classified
 from pavar._api.domains import Side
-from pavar._api.numbers import Floats, is_list, located, read_number, shown
+from pavar._api.numbers import Floats, is_list, located, read_seconds, shown
 from pavar._api.partition import counted
 from pavar._api.scipy_objects import is_scipy_spline
 from pavar._api.solving import _Regions, solve
@@ -18,7 +17,6 @@ from pavar._api.spline import Spline
 from pavar._api.statement import Statement, read_statement, state
 from pavar._api.zero_set import ZeroSet
 from pavar._arithmetic.deadline import time_limit
-from pavar._arithmetic.rationals import to_float
 from pavar._cells.grid import Grid
 from pavar._errors import Incomplete, InputError, Undecided
 from pavar._ladder.findings import Findings, Gaps
@@ -53,10 +51,7 @@ def critical_points(
         InputError: The input is wrong, or the surface is not C^1. The message says where.
         Incomplete: A region or the kind of a point could not be decided, or time ran out.
     """
-    started = time.monotonic()
-    seconds = math.inf if timeout is None else to_float(read_number(timeout, "timeout"))
-    if seconds <= 0:
-        raise InputError(f"timeout must be positive, not {shown(timeout)}")
+    deadline = time.monotonic() + read_seconds(timeout)
     spline = _read_surface(surface, variables, floats)
     statement = read_statement(spline, variables, domain, where, floats)
     sides = _reach(statement)
@@ -64,10 +59,10 @@ def critical_points(
     slopes = spline.gradient()
 
     def time_left() -> float:
-        return started + seconds - time.monotonic()
+        return deadline - time.monotonic()
 
     try:
-        with time_limit(seconds):
+        with time_limit(time_left()):
             check_smooth(whole.equations[0], sides, statement)
     except Undecided as reason:
         zeros = _unsolved(replace(statement, equations=[*slopes]), f"checking for C^1, {reason}")
