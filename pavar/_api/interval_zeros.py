@@ -10,6 +10,7 @@ import sympy
 from flint import fmpz, fmpz_poly
 
 from pavar._algebra.real_roots import RealRoot
+from pavar._api.display import column
 from pavar._api.expressions import write_algebraic
 from pavar._api.partition import counted
 from pavar._arithmetic.rationals import Interval
@@ -80,6 +81,15 @@ class IntervalZeros(Sequence[sympy.Set]):
         texts = [_text(self._zero(k)) for k in range(min(len(self), _SHOWN))]
         listing = ", ".join(texts + ["..."] * (len(self) > _SHOWN))
         return f"<{counted(len(self), 'interval zero')}{': ' if texts else ''}{listing}>"
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draw the intervals as bars at height 0 on Matplotlib `Axes`, and return those."""
+        from pavar._plots.uncertain import plot_intervals
+
+        return plot_intervals(self, ax)
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return column("interval zero", len(self), lambda k: _text(self._zero(k)))
 
 
 def _plain(root: RealRoot | None) -> _Plain:

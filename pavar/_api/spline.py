@@ -37,6 +37,7 @@ from pavar._api.numbers import (
 )
 from pavar._api.partition import Partition, as_partition, counted
 from pavar._api.scipy_objects import Beyond, is_scipy_spline, read_scipy
+from pavar._api.spline_display import spline_bundle
 from pavar._api.syntax import constants_in, number, operate
 from pavar._arithmetic.polynomials import ring
 from pavar._cells.geometry import Geometry
@@ -377,6 +378,15 @@ class Spline:
         degree = degrees[0] if len(degrees) == 1 else degrees
         cells = counted(self._pieces.geometry.cell_count, "cell")
         return f"<Spline in {', '.join(map(str, self.variables))} of degree {degree} on {cells}>"
+
+    def plot(self, ax: Any = None, *, window: Any = None) -> Any:
+        """Draw the spline and its zeros on Matplotlib `Axes`, as `ZeroSet.plot` does."""
+        from pavar._plots.zeros import plot_spline
+
+        return plot_spline(self, ax, window)
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
+        return spline_bundle(self._pieces, self.variables)
 
 
 def _constant(geometry: Geometry, value: int) -> Pieces:
