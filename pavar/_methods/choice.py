@@ -2,13 +2,89 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from pavar._arithmetic.patches import fits
 from pavar._errors import InputError
 from pavar._ladder.descent import Step, climb
+from pavar._methods import moore, spans, sweeps, triangular
+from pavar._rungs import doubles
 from pavar._rungs.problem import Problem
+from pavar._rungs.verdicts import Proof
+
+# Says what a method needs and the problem lacks, or returns None.
+Need = Callable[[Problem], str | None]
+
+
+def _sizes(problem: Problem) -> str:
+    m, n = len(problem.equations), problem.geometry.dimension
+    return f"{m} equation{'s' * (m != 1)} in {n} variable{'s' * (n != 1)}"
+
+
+def _univariate(problem: Problem) -> str | None:
+    is_met = len(problem.equations) == problem.geometry.dimension == 1
+    return None if is_met else f"one equation in one variable, not {_sizes(problem)}"
+
+
+def _square(problem: Problem) -> str | None:
+    is_met = len(problem.equations) == problem.geometry.dimension
+    return None if is_met else f"as many equations as variables, not {_sizes(problem)}"
+
+
+def _enough_equations(problem: Problem) -> str | None:
+    is_met = len(problem.equations) >= problem.geometry.dimension
+    return None if is_met else f"at least as many equations as variables, not {_sizes(problem)}"
+
+
+def _rational(problem: Problem) -> str | None:
+    field = problem.field
+    return f"rational numbers, not {field.constants[0].expr}" if field.extra else None
+
+
+def _bounded(problem: Problem) -> str | None:
+    geometry = problem.geometry
+    endless = np.flatnonzero(~geometry.is_bounded(np.arange(geometry.element_count)))
+    if not len(endless):
+        return None
+    cell = geometry.cell_of(int(endless[0]))
+    return f"bounded cells, and knows no bounds for cell {cell}"
+
+
+def _in_doubles(problem: Problem) -> str | None:
+    degrees = doubles._degrees(problem)
+    if fits(problem.geometry.factors, degrees):
+        return None
+    return f"Bernstein coefficients in doubles, and the degrees {degrees} are too high for that"
+
+
+class _Method(NamedTuple):
+    step: Step
+    proof: Proof | None
+    needs: tuple[Need, ...]
+
+    def lack(self, problem: Problem) -> str | None:
+        return next(filter(None, (need(problem) for need in self.needs)), None)
+
+
+_METHODS = {
+    "auto": _Method(climb, None, ()),
+    "descartes": _Method(spans.step, Proof.DESCARTES, (_univariate, _rational)),
+    "triangular": _Method(triangular.step, None, (_enough_equations, _rational)),
+    "krawczyk": _Method(moore.step, Proof.KRAWCZYK, (_square, _bounded, _in_doubles)),
+    "miranda": _Method(sweeps.step, Proof.MIRANDA, (_square, _bounded, _in_doubles)),
+}
 
 
 def choose(method: object, problem: Problem) -> tuple[Problem, Step]:
     """The problem as the method will solve it, and the method's step."""
-    if method != "auto":
-        raise InputError(f"method must be 'auto', not {method!r}")
-    return problem, climb
+    if not isinstance(method, str) or method not in _METHODS:
+        raise InputError(f"method must be one of {', '.join(map(repr, _METHODS))}, not {method!r}")
+    chosen = _METHODS[method]
+    if lack := chosen.lack(problem):
+        others = (repr(name) for name, other in _METHODS.items() if not other.lack(problem))
+        raise InputError(f"method {method!r} needs {lack}. Methods that fit: {', '.join(others)}")
+    return replace(problem, proof=chosen.proof), chosen.step

@@ -17,6 +17,8 @@ class Proof(Enum):
 
     DESCARTES = "Descartes' rule of signs"
     KRAWCZYK = "Krawczyk's test"
+    MIRANDA = "Miranda's test, and a contraction for uniqueness"
+    TRIANGULAR = "Krawczyk's test on a triangular system"
     EXACT = "exact algebra"
 
     def __repr__(self) -> str:
@@ -33,6 +35,19 @@ class Verdict(Enum):
     NOISE = "rounding errors hide the signs"
     DEEP = "it cannot be halved again in doubles"
     CROWDED = "too many boxes are left, as along a curve of zeros"
+    INFEASIBLE = "the B-spline coefficients that act on it do not change sign"
+    KNOT_VALUES = "the values at the knots leave no sign change for it"
+    NO_CHANGE = "its exact Bernstein coefficients do not change sign, so its interior has no zero"
+    INCONSISTENT = "the equations have no common complex zero"
+    KRAWCZYK = "its image under Krawczyk's operator misses it"
+    SHAVED = "it was cut off a box whose image under Krawczyk's operator misses it"
+    ROTATION = "it has room for one simple zero only, and the rotation degree is 0"
+    BESIDE = "a slightly larger box has just one zero, which is not this box's to report"
+
+
+def whole_key(verdict: Verdict) -> str:
+    """The key in `Ledger.work` for the elements that got a verdict in one piece."""
+    return f"whole {verdict.name}"
 
 
 @dataclass
@@ -42,15 +57,22 @@ class Ledger:
     counts: Counter[Verdict] = field(default_factory=Counter)
     entries: list[tuple[Verdict, Boxes]] | None = None
 
-    # Steps that close no box: "subdivisions" and "iterations".
+    # Other counts, such as "subdivisions" and "iterations".
     work: Counter[str] = field(default_factory=Counter)
+    # Whether the unit cube stands for an element.
+    in_elements: bool = True
 
     def counting(self) -> Ledger:
         """A view that only counts, for boxes that are not in an element's coordinates."""
-        return Ledger(self.counts, None, self.work)
+        return Ledger(self.counts, None, self.work, False)
 
-    def record(self, verdict: Verdict, boxes: Boxes, chosen: Array) -> None:
+    def record(
+        self, verdict: Verdict, boxes: Boxes, chosen: Array, may_be_whole: bool = True
+    ) -> None:
         """Note the verdict for the boxes that a mask selects."""
         self.counts[verdict] += int(np.count_nonzero(chosen))
+        if may_be_whole and self.in_elements:
+            is_whole = chosen & (boxes.width == 1).all(axis=0)
+            self.work[whole_key(verdict)] += int(np.count_nonzero(is_whole))
         if self.entries is not None:
             self.entries.append((verdict, boxes.take(np.flatnonzero(chosen))))

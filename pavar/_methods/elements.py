@@ -1,0 +1,66 @@
+"""What the methods share before and after their searches."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pavar._arithmetic.deadline import check_time
+from pavar._arithmetic.patches import fits
+from pavar._arithmetic.rationals import Box, outer_floats
+from pavar._arithmetic.rounding import Array
+from pavar._errors import Undecided
+from pavar._ladder import descent
+from pavar._ladder.findings import Findings
+from pavar._rungs import doubles
+from pavar._rungs.boxes import Boxes, Isolated
+from pavar._rungs.problem import Problem
+from pavar._rungs.search import Outcome
+from pavar._rungs.verdicts import Ledger, Verdict
+
+
+def has_patches(problem: Problem, elements: Array) -> Array:
+    """Where the pieces can be held as Bernstein coefficients in doubles."""
+    geometry = problem.geometry
+    return geometry.is_bounded(elements) & fits(geometry.factors, doubles._degrees(problem))
+
+
+def one_by_one(
+    solve: Callable[[Problem, int, Findings], None],
+    problem: Problem,
+    elements: Array,
+    findings: Findings,
+) -> None:
+    """Solve the elements in turn. When time runs out, the rest become gaps."""
+    for k, element in enumerate(elements.tolist()):
+        try:
+            check_time()
+            solve(problem, element, findings)
+        except Undecided as reason:
+            findings.give_up(elements[k:], problem.geometry.bounds(elements[k:]), reason)
+            return
+
+
+def keep_roots(problem: Problem, roots: Isolated, inside: Array, findings: Findings) -> None:
+    """Record roots proved in doubles. Those not known to be `inside` are placed exactly."""
+    nothing = Boxes.join([], problem.geometry.dimension)
+    batch = doubles.Batch(Outcome(roots, nothing, nothing), inside, nothing.task)
+    descent.settle_batch(problem, batch, findings)
+
+
+def hand_down(
+    problem: Problem, element: int, spots: list[Box] | None, magnify: bool, findings: Findings
+) -> None:
+    """Leave spots, or the whole element, to the later rungs, which name their own proofs."""
+    magnify = magnify and descent._rounds(problem) > 0
+    descent.settle(replace(problem, proof=None), element, spots, magnify, findings)
+
+
+def note(ledger: Ledger, verdict: Verdict, element: int, boxes: Sequence[Box]) -> None:
+    """Record exact boxes of one element, rounded outwards. No proof reads them."""
+    if boxes:
+        lo, hi = outer_floats(boxes, len(boxes[0]))
+        rounded = Boxes(np.full(len(boxes), element), lo.T, (hi - lo).T)
+        ledger.record(verdict, rounded, np.ones(len(boxes), dtype=bool), may_be_whole=False)

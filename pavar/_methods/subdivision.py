@@ -1,0 +1,159 @@
+"""The frame of the two methods that subdivide boxes in doubles.
+
+A search starts on the unit cube of each element, and the boxes that it closes tile that cube.
+A zero on a cut would pass no test of existence, so those tests see each box X *inflated* by a
+margin. A zero near a cut is then proved from both sides, and kept once.
+
+Widths are powers of two above 2^-40, and all ends are multiples of 2^-48 below 2, hence exact.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+import numpy as np
+
+from pavar._arithmetic.box_pairs import meeting_pairs
+from pavar._arithmetic.deadline import check_time
+from pavar._arithmetic.patches import Patches
+from pavar._arithmetic.rationals import box_within, from_float
+from pavar._arithmetic.rounding import Array
+from pavar._ladder.findings import Findings
+from pavar._methods.elements import hand_down, keep_roots, one_by_one
+from pavar._methods.front import Front
+from pavar._rungs import balls, doubles, krawczyk
+from pavar._rungs.boxes import Boxes, Isolated
+from pavar._rungs.problem import Problem, small_box
+from pavar._rungs.verdicts import Verdict
+
+# As a share of the width, on each side.
+MARGIN = 1 / 16
+# A contraction bound below 1 proves uniqueness. Below this one it also gives a tight box.
+CONTRACTS = 0.9
+# The most by which one side of a box may be longer than another that is still to be cut.
+_ASPECT = 8
+_SMALLEST = 2.0**-28
+# The most coefficients at work at one time.
+_CAPACITY = 1 << 23
+
+
+def inflated(boxes: Boxes) -> Boxes:
+    return Boxes(boxes.task, boxes.lo - MARGIN * boxes.width, (1 + 2 * MARGIN) * boxes.width)
+
+
+def may_cut(boxes: Boxes) -> Array:
+    """The sides that are not too short already. Keeping to these makes all sides shrink."""
+    return _ASPECT * boxes.width >= boxes.width.max(axis=0)
+
+
+class Subdivision(ABC):
+    """One search over a chunk of elements. A method supplies `advance`."""
+
+    def __init__(self, problem: Problem, findings: Findings) -> None:
+        self.problem, self.findings, self.ledger = problem, findings, findings.ledger
+        self.n = problem.geometry.dimension
+        self._is_simplex = len(problem.geometry.factors) == 1
+        self._roots: list[Isolated] = []
+        self._homes: list[Boxes] = []
+        self._left: list[Boxes] = []
+        self._crowded: set[int] = set()
+
+    @abstractmethod
+    def advance(self, front: Front, g: Patches) -> Front:
+        """Close what boxes the method can, and return smaller ones for the zeros of the rest.
+
+        `g` is the preconditioned system on the inflated boxes.
+        """
+
+    def solve(self, elements: Array) -> None:
+        problem = self.problem
+        elements, cut = doubles._within_constraints(problem, elements, self.ledger)
+        elements, equations = doubles._without_sign(problem, elements, self.ledger)
+        if not len(elements):
+            return
+        system = Patches.stack([f.elevated(doubles._degrees(problem)) for f in equations])
+        system = system.on_cube(from_float(0.0), from_float(1.0)).normalized()
+        room = max(_CAPACITY // (len(system.flat) * self.n), 1)
+        budget = min(2**self.n * (48 + 4 * problem.bezout), room)
+        for start in range(0, len(elements), room // budget):
+            group = np.arange(start, min(start + room // budget, len(elements)))
+            self._search(Front(system.take(group), Boxes.cubes(elements[group], self.n)), budget)
+        self._report(self._distinct(), cut)
+
+    def close(self, verdict: Verdict, front: Front, chosen: Any) -> None:
+        """Give the verdict to the chosen boxes that are still open."""
+        chosen = chosen & front.open
+        if not chosen.any():
+            return
+        front.open &= ~chosen
+        self.ledger.record(verdict, front.boxes, chosen)
+        if verdict in (Verdict.NOISE, Verdict.DEEP, Verdict.CROWDED):
+            self._left.append(front.boxes.take(np.flatnonzero(chosen)))
+        if verdict is Verdict.CROWDED:
+            self._crowded.update(front.boxes.task[chosen].tolist())
+
+    def accept(self, front: Front, g: Patches, q: Array, has_zero: Array) -> None:
+        """Close the boxes whose inflation has a zero, where the bound q shows it the only one."""
+        tried = np.flatnonzero(front.open & has_zero & (q < CONTRACTS))
+        if len(tried):
+            centre, radius, is_tight = krawczyk.enclose(g.take(tried), q[tried])
+            homes, good = front.boxes.take(tried), np.flatnonzero(is_tight)
+            self._roots.append(Isolated(inflated(homes), centre, radius).take(good))
+            self._homes.append(homes.take(good))
+            front.open[tried[good]] = False
+
+    def halved(self, front: Front, axes: Array) -> Front:
+        self.ledger.work["subdivisions"] += len(front)
+        return front.halved(axes)
+
+    def _search(self, front: Front, budget: int) -> None:
+        while len(front):
+            check_time()
+            boxes = front.boxes
+            self.close(Verdict.OUTSIDE, front, doubles._misses(boxes, self._is_simplex))
+            self.close(Verdict.SIGN, front, front.system.signs().any(axis=0))
+            self.close(Verdict.NOISE, front, front.system.is_noise().any(axis=0))
+            self.close(Verdict.DEEP, front, boxes.width.max(axis=0) < _SMALLEST)
+            tasks = boxes.task - boxes.task.min()
+            self.close(Verdict.CROWDED, front, np.bincount(tasks, front.open)[tasks] > budget)
+            front = front.where(front.open)
+            if len(front):
+                wider = front.system.on_cube(from_float(-MARGIN), from_float(1 + MARGIN))
+                g = krawczyk.preconditioned(wider)
+                self.close(Verdict.NOISE, front, g.is_noise().any(axis=0))
+                front = self.advance(front, g)
+
+    def _distinct(self) -> Isolated:
+        """The roots, without those that are shown to be another box's.
+
+        A zero outside the box whose inflation proved it lies in another box, or in no element.
+        A zero inside another's inflated box is that one's zero, for it has only one.
+        """
+        roots, homes = Isolated.join(self._roots, self.n), Boxes.join(self._homes, self.n)
+        lo = np.array([side.lower() for side in roots.balls()])
+        hi = np.array([side.upper() for side in roots.balls()])
+        kept = ~np.any((hi < homes.lo) | (lo > homes.hi), axis=0)
+        corners = np.vstack([homes.task, lo]).T, np.vstack([homes.task, hi]).T
+        i, j = meeting_pairs(corners, corners)
+        within = (roots.boxes.lo[:, i] <= lo[:, j]) & (hi[:, j] <= roots.boxes.hi[:, i])
+        kept[j[(i < j) & kept[i] & within.all(axis=0)]] = False
+        self.ledger.record(Verdict.ROOT, homes, kept)
+        self.ledger.record(Verdict.BESIDE, homes, ~kept)
+        return roots.take(np.flatnonzero(kept))
+
+    def _report(self, roots: Isolated, cut: Array) -> None:
+        """Hand down the open spots, and record the roots that lie in none."""
+        margins = doubles._margins(roots.balls(), self._is_simplex)
+        side = np.min([margin.signs() for margin in margins], axis=0)
+        kept, left = side >= 0, Boxes.join(self._left, self.n)
+
+        def settle(problem: Problem, element: int, findings: Findings) -> None:
+            spots = balls.spots(left.take(np.flatnonzero(left.task == element)))
+            hand_down(problem, element, spots, element not in self._crowded, findings)
+            for k in np.flatnonzero(roots.boxes.task == element).tolist():
+                kept[k] &= not any(box_within(small_box(roots, k), spot) for spot in spots)
+
+        one_by_one(settle, self.problem, np.unique(left.task), self.findings)
+        inside = (side > 0) & ~np.isin(roots.boxes.task, cut)
+        keep_roots(self.problem, roots.take(np.flatnonzero(kept)), inside[kept], self.findings)

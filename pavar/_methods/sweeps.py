@@ -1,0 +1,43 @@
+"""The method "miranda": Garloff and Smith's sweeps, with Miranda's test for existence."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pavar._arithmetic.patches import Patches
+from pavar._arithmetic.rounding import Array, quiet
+from pavar._ladder.findings import Findings
+from pavar._methods.front import Front
+from pavar._methods.miranda import face_matrix, pairings
+from pavar._methods.subdivision import Subdivision, may_cut
+from pavar._rungs import krawczyk
+from pavar._rungs.problem import Problem
+from pavar._rungs.verdicts import Verdict
+
+
+@quiet
+def step(problem: Problem, elements: Array, findings: Findings) -> None:
+    _Sweeps(problem, findings).solve(elements)
+
+
+class _Sweeps(Subdivision):
+    def advance(self, front: Front, g: Patches) -> Front:
+        self.close(Verdict.COMBINED_SIGN, front, g.signs().any(axis=0))
+        self.ledger.work["Miranda tests"] += int(front.open.sum())
+        # A coefficient may have either sign unless it is clear of its error. So may a NaN.
+        matrices = face_matrix(~(g.coefficients < -g.error), ~(g.coefficients > g.error))
+        has_zero = front.open & (pairings(matrices)[:, 0] >= 0)
+        if has_zero.any():
+            self.accept(front, g, krawczyk.contraction(g), has_zero)
+        rest = front.where(front.open)
+        return self.halved(rest, _directions(rest))
+
+
+def _directions(front: Front) -> Array:
+    """For each box, the axis along which the equations change most, each for its size.
+
+    On a patch that is the partial derivative times the length of the side. It needs no rigour.
+    """
+    f = front.system
+    changes = [(f.derivative(axis).size / f.size).sum(axis=0) for axis in range(len(f.degrees))]
+    return np.where(may_cut(front.boxes), changes, -1).argmax(axis=0)

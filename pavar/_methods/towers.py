@@ -1,0 +1,83 @@
+"""An ideal of dimension 0 as a union of triangular systems, one per prime component.
+
+From the Gröbner basis comes a linear form t that separates the zeros, with each coordinate a
+polynomial in t. Each irreducible factor p of t's polynomial is a prime component, whose quotient
+ring is the field Q[t] / p. The minimal polynomial of each coordinate over the field of the
+earlier ones then makes a triangular system, whether or not the ideal was radical or in shape
+position. This change of order is linear algebra, which is far faster than a basis in lex order.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import count
+
+from flint import fmpq_mat, fmpq_poly, fmpz_poly
+
+from pavar._algebra.ideals import Ideal
+from pavar._algebra.real_roots import factors
+from pavar._algebra.triangular import _Quotient, _radical, _squarefree
+from pavar._arithmetic.deadline import check_time
+from pavar._arithmetic.polynomials import Poly, ring
+
+
+@dataclass(frozen=True)
+class Tower:
+    """Equation i holds the variables up to i only, and is monic in that one.
+
+    Its zeros are simple, and have this `multiplicity` in the ideal. They are also the values of
+    the `coordinates` at the roots of the `modulus`, where ``t = sum(weights[i] * x[i])``.
+    """
+
+    equations: list[Poly]
+    multiplicity: int
+    weights: list[int]
+    modulus: fmpz_poly
+    coordinates: list[fmpq_poly]
+
+
+def towers(ideal: Ideal) -> list[Tower]:
+    """Each complex zero of an ideal of dimension 0 is a zero of exactly one of these.
+
+    The eigenvalues of multiplication by t are its values at the zeros, each as often as the
+    multiplicity (Stickelberger). All but finitely many of the forms tried separate the zeros.
+    """
+    full = _Quotient(ideal)
+    reduced = full if _separates(full, 0) or _separates(full, 3) else _radical(ideal, full)
+    k = next(k for k in count(0, 3) if _separates(reduced, k))
+    coordinates = reduced.in_powers_of(reduced.form(k))
+    weights = [k**i for i in range(ideal.variables)]
+    found = []
+    for factor, times in factors(full.form(k).charpoly()):
+        own = [coordinate % fmpq_poly(factor) for coordinate in coordinates]
+        found.append(
+            Tower(_minimal_polynomials(own, fmpq_poly(factor)), times, weights, factor, own)
+        )
+    return found
+
+
+def _separates(quotient: _Quotient, k: int) -> bool:
+    check_time()
+    return _squarefree(quotient.form(k).charpoly()).degree() == quotient.size
+
+
+def _minimal_polynomials(coordinates: list[fmpq_poly], modulus: fmpq_poly) -> list[Poly]:
+    """In the field Q[t] / modulus, that of each coordinate over the earlier ones.
+
+    The products of a basis of the smaller field with 1, x, x^2, ... are independent up to the
+    degree of x over it. The first product that is not is that power of x itself.
+    """
+    context, size = ring(len(coordinates)), modulus.degree()
+    monomials, values = [context.constant(1)], [fmpq_poly([1])]
+    equations = []
+    for x, coordinate in zip(context.gens(), coordinates, strict=True):
+        known = len(values)
+        for k in range(size + 1 - known):
+            check_time()
+            monomials.append(monomials[k] * x)
+            values.append(values[k] * coordinate % modulus)
+        echelon, rank = fmpq_mat([[value[i] for value in values] for i in range(size)]).rref()
+        lower = (monomials[i] * echelon[i, rank] for i in range(rank))
+        equations.append(monomials[rank] - sum(lower, context.constant(0)))
+        del monomials[rank:], values[rank:]
+    return equations
