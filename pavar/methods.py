@@ -22,7 +22,7 @@ from pavar._arithmetic.patches import Patches, fits
 from pavar._arithmetic.polynomials import Affine, gradient
 from pavar._arithmetic.rationals import ExactArray, box_from_floats
 from pavar._arithmetic.rounding import quiet
-from pavar._errors import InputError
+from pavar._errors import InputError, Undecided
 from pavar._methods import feasible, miranda, moore, rotation, towers
 from pavar._rungs import krawczyk
 
@@ -100,10 +100,11 @@ def triangular_systems(
     ideal = Ideal.of(polys, len(symbols))
     if ideal.dimension > 0:
         raise InputError(f"the complex zeros of the equations have dimension {ideal.dimension}")
-    return [
-        [write_polynomial(poly, symbols).primitive()[1] for poly in tower.equations]
-        for tower in (towers.towers(ideal) if ideal.dimension == 0 else [])
-    ]
+    try:
+        found = towers.towers(ideal) if ideal.dimension == 0 else []
+    except Undecided as reason:
+        raise InputError(str(reason)) from None
+    return [[write_polynomial(f, symbols).primitive()[1] for f in t.equations] for t in found]
 
 
 def precondition(equations: Any, variables: Any = None, *, box: Any) -> list[sympy.Expr]:

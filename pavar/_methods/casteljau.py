@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from itertools import pairwise
-from math import comb
+from math import comb, lcm
 
 import numpy as np
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_poly, fmpz_poly
 
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.rationals import Interval, sign
@@ -40,22 +40,25 @@ def isolate_inside(poly: fmpq_poly, window: Interval) -> Isolation:
     return found
 
 
-def _coefficients(poly: fmpq_poly, window: Interval) -> list[fmpq]:
-    """Coefficient i times C(d, i) goes with ``s^(d - i)`` in ``(1 + s)^d p(1 / (1 + s))``.
+def _coefficients(poly: fmpq_poly, window: Interval) -> list[int]:
+    """The Bernstein coefficients, times a positive number that makes them integers.
 
-    Two Taylor shifts reach degrees at which the matrix of the conversion would be too large.
+    Coefficient i times C(d, i) goes with ``s^(d - i)`` in ``(1 + s)^d p(1 / (1 + s))``. Two
+    Taylor shifts reach degrees at which the matrix of the conversion would be too large.
     """
     (lo, hi), d = window, poly.degree()
-    on_unit = poly(fmpq_poly([lo, hi - lo]))
-    on_ray = fmpq_poly(on_unit.coeffs()[::-1])(fmpq_poly([1, 1]))
-    return [on_ray[d - i] / comb(d, i) for i in range(d + 1)]
+    on_unit = poly(fmpq_poly([lo, hi - lo])).numer()
+    on_ray = fmpz_poly(on_unit.coeffs()[::-1])(fmpz_poly([1, 1]))
+    scale = lcm(*(comb(d, i) for i in range(d + 1)))
+    return [int(on_ray[d - i]) * (scale // comb(d, i)) for i in range(d + 1)]
 
 
-def _halves(row: list[fmpq]) -> tuple[list[fmpq], list[fmpq]]:
+def _halves(row: list[int]) -> tuple[list[int], list[int]]:
+    """The coefficients on both halves, times 2^d, which spares every division."""
     lower, upper = [], []
     while row:
         check_time()
-        lower.append(row[0])
-        upper.append(row[-1])
-        row = [(a + b) / 2 for a, b in pairwise(row)]
+        lower.append(row[0] << (len(row) - 1))
+        upper.append(row[-1] << (len(row) - 1))
+        row = [a + b for a, b in pairwise(row)]
     return lower, upper[::-1]

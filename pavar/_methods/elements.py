@@ -33,7 +33,7 @@ def one_by_one(
     elements: Array,
     findings: Findings,
 ) -> None:
-    """Solve the elements in turn. When time runs out, the rest become gaps."""
+    """Solve the elements in turn. When one gives up, as at the time limit, the rest become gaps."""
     for k, element in enumerate(elements.tolist()):
         try:
             check_time()

@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from math import comb
 
 from flint import arb, arb_mat, fmpq
 
 from pavar._arithmetic.arbs import ball_sign, to_ball, to_interval
-from pavar._arithmetic.bernstein import monomials_on_interval, onto_cube
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import Poly, evaluate_balls, ring, split_off
 from pavar._arithmetic.rationals import Box, Interval, magnitude, two_to
@@ -60,16 +60,12 @@ def _zeros(
     powers: list[arb], window: Interval | None, width: fmpq, box: Box, tree: Tree
 ) -> list[Interval]:
     """Disjoint intervals that cover the zeros of every member of a monic polynomial."""
-    degree, half = len(powers) - 1, fmpq(1, 2)
     if window is None:
         # Cauchy: no root is larger than 1 plus the largest coefficient.
         reach = two_to(1 + magnitude(1 + max(to_interval(abs(c))[1] for c in powers)))
         window = -reach, reach
-    lower, upper = (
-        arb_mat(onto_cube(1, degree, start, start + half)) for start in (0 * half, half)
-    )
-    conversion = monomials_on_interval(degree, arb(window[0]), arb(window[1]), arb_mat)
-    pending = [(window, conversion * arb_mat([[c] for c in powers]))]
+    lower, upper = _halving(len(powers) - 1)
+    pending = [(window, _in_bernstein_form(powers, window))]
     found: list[Interval] = []
     while pending:
         check_time()
@@ -84,3 +80,26 @@ def _zeros(
             middle = (lo + hi) / 2
             pending += [((middle, hi), upper * coefficients), ((lo, middle), lower * coefficients)]
     return found
+
+
+def _in_bernstein_form(powers: list[arb], window: Interval) -> arb_mat:
+    """By Horner's rule, in which x is the polynomial with the window's ends as coefficients.
+
+    An eliminant may have a degree in the hundreds, where an exact matrix would take minutes.
+    """
+    lo, hi = map(arb, window)
+    row = [powers[-1]]
+    for degree, constant in enumerate(reversed(powers[:-1]), start=1):
+        check_time()
+        pairs = enumerate(zip([*row, arb(0)], [arb(0), *row], strict=True))
+        row = [((degree - i) * lo * a + i * hi * b) / degree + constant for i, (a, b) in pairs]
+    return arb_mat([[value] for value in row])
+
+
+def _halving(degree: int) -> tuple[arb_mat, arb_mat]:
+    """De Casteljau's algorithm at the middle, as a matrix for each half."""
+    rows = []
+    for i in range(degree + 1):
+        check_time()
+        rows.append([arb(comb(i, j)) / 2**i for j in range(degree + 1)])
+    return arb_mat(rows), arb_mat([row[::-1] for row in rows[::-1]])

@@ -19,6 +19,10 @@ from pavar._algebra.real_roots import factors
 from pavar._algebra.triangular import _Quotient, _radical, _squarefree
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import Poly, ring
+from pavar._errors import Undecided
+
+# FLINT cannot be interrupted, and a characteristic polynomial of this size takes it seconds.
+_MAX_ZEROS = 400
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,8 @@ def towers(ideal: Ideal) -> list[Tower]:
     The eigenvalues of multiplication by t are its values at the zeros, each as often as the
     multiplicity (Stickelberger). All but finitely many of the forms tried separate the zeros.
     """
+    if len(ideal.standard_monomials()) > _MAX_ZEROS:
+        raise Undecided(f"there are over {_MAX_ZEROS} complex zeros, too many to triangularize")
     full = _Quotient(ideal)
     reduced = full if _separates(full, 0) or _separates(full, 3) else _radical(ideal, full)
     k = next(k for k in count(0, 3) if _separates(reduced, k))
