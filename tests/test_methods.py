@@ -2,6 +2,7 @@
 
 import pickle
 import random
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise, product
 
 import known_cases
@@ -79,10 +80,12 @@ def test_the_named_method_does_the_work(method, name):
 
 
 def test_stats_of_the_default_method():
-    # By hand: the first piece is positive, the second crosses 0, and the third is 0 at its end.
-    stats = solve(Spline(Partition.from_grid([0, 1, 2, 3]), [2 - x, 3 - 2 * x, x - 3], [x])).stats
+    # The first piece is positive, the second crosses 0, and the third touches it.
+    pieces = [2 - x, 3 - 2 * x, (3 * x - 7) ** 2]
+    stats = solve(Spline(Partition.from_grid([0, 1, 2, 3]), pieces, [x])).stats
     assert stats.method == "auto" and stats.rungs == {"first": 3, "balls": 0, "exact": 1}
-    assert stats.cells == {"sign": 1, "root": 1, "noise": 1} and not stats.boxes
+    assert stats.cells["sign"] == 1 and stats.cells.get("root", 0) + stats.boxes.get("root", 0) == 1
+    assert stats.subdivisions > 0
     assert pickle.loads(pickle.dumps(stats)) == stats
 
 
@@ -253,9 +256,14 @@ def test_running_out_of_time_is_incomplete(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_steps_can_go_to_other_processes(method):
-    step = _METHODS[method].step
-    assert pickle.loads(pickle.dumps(step)) is step
+def test_work_and_findings_survive_pickling(method):
+    # An executor's tasks go as pickles, also to threads.
+    assert pickle.loads(pickle.dumps(_METHODS[method].step)) is _METHODS[method].step
+    case = CASES["spline-example-4.1"]
+    with ThreadPoolExecutor(2) as pool:
+        zeros = solve(**known_cases.arguments(case), method=method, executor=pool)
+    known_cases.assert_right(zeros, case)
+    assert zeros[1].proof == PROOFS[method]
 
 
 def test_triangular_gives_up_on_too_many_complex_zeros():

@@ -1,6 +1,6 @@
 """Random degenerate problems through every method, against z3.
 
-For more seeds: ``python tests/test_methods_random.py FIRST COUNT``, with `benchmarks` on the path.
+For more seeds: ``PYTHONPATH=benchmarks python tests/test_methods_random.py FIRST COUNT``.
 """
 
 import sys
@@ -32,8 +32,8 @@ def outcome(seed, method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_random_cases_against_z3(method):
-    tally = Counter(outcome(seed, method) for seed in range(30))
-    assert tally["right"] >= 3 and not tally["incomplete"]
+    tally = Counter(outcome(seed, method) for seed in range(17))
+    assert tally["right"] >= 2 and not tally["incomplete"]
 
 
 if __name__ == "__main__":

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from pavar._arithmetic.patches import fits
 from pavar._arithmetic.rationals import Box, outer_floats
 from pavar._arithmetic.rounding import Array
 from pavar._errors import Undecided
-from pavar._ladder import descent
+from pavar._ladder.descent import settle_batch
 from pavar._ladder.findings import Findings
 from pavar._rungs import doubles
 from pavar._rungs.boxes import Boxes, Isolated
@@ -47,15 +46,7 @@ def keep_roots(problem: Problem, roots: Isolated, inside: Array, findings: Findi
     """Record roots proved in doubles. Those not known to be `inside` are placed exactly."""
     nothing = Boxes.join([], problem.geometry.dimension)
     batch = doubles.Batch(Outcome(roots, nothing, nothing), inside, nothing.task)
-    descent.settle_batch(problem, batch, findings)
-
-
-def hand_down(
-    problem: Problem, element: int, spots: list[Box] | None, magnify: bool, findings: Findings
-) -> None:
-    """Leave spots, or the whole element, to the later rungs, which name their own proofs."""
-    magnify = magnify and descent._rounds(problem) > 0
-    descent.settle(replace(problem, proof=None), element, spots, magnify, findings)
+    settle_batch(problem, batch, findings)
 
 
 def note(ledger: Ledger, verdict: Verdict, element: int, boxes: Sequence[Box]) -> None:

@@ -12,10 +12,10 @@ from pavar._algebra.real_roots import RealRoot, factors, root_bound
 from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.polynomials import univariate
 from pavar._arithmetic.rounding import Array, Balls, quiet
-from pavar._ladder.descent import report
+from pavar._ladder.descent import report, settle
 from pavar._ladder.findings import Findings
 from pavar._methods.casteljau import isolate_inside
-from pavar._methods.elements import hand_down, has_patches, keep_roots, note, one_by_one
+from pavar._methods.elements import has_patches, keep_roots, note, one_by_one
 from pavar._methods.feasible import Changes, exact_signs, settled_by_ends
 from pavar._pieces.base import Pieces
 from pavar._pieces.bspline import BSplinePieces
@@ -84,7 +84,7 @@ def _by_halving(problem: Problem, span: int, findings: Findings) -> None:
     chart, ledger = problem.geometry.chart(span), findings.ledger
     piece = univariate(chart.pull(problem.polys(span)[0]))
     if piece.is_zero():
-        hand_down(problem, span, None, False, findings)
+        settle(problem, span, None, False, findings)
         return
     parts = factors(piece)
     squarefree = prod((factor for factor, _ in parts), start=fmpz_poly([1]))

@@ -19,8 +19,9 @@ from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.rationals import box_within, from_float
 from pavar._arithmetic.rounding import Array
+from pavar._ladder.descent import _rounds, settle
 from pavar._ladder.findings import Findings
-from pavar._methods.elements import hand_down, keep_roots, one_by_one
+from pavar._methods.elements import keep_roots
 from pavar._methods.front import Front
 from pavar._rungs import balls, doubles, krawczyk
 from pavar._rungs.boxes import Boxes, Isolated
@@ -147,13 +148,12 @@ class Subdivision(ABC):
         margins = doubles._margins(roots.balls(), self._is_simplex)
         side = np.min([margin.signs() for margin in margins], axis=0)
         kept, left = side >= 0, Boxes.join(self._left, self.n)
-
-        def settle(problem: Problem, element: int, findings: Findings) -> None:
+        for element in np.unique(left.task).tolist():
+            check_time()
             spots = balls.spots(left.take(np.flatnonzero(left.task == element)))
-            hand_down(problem, element, spots, element not in self._crowded, findings)
+            magnify = element not in self._crowded and _rounds(self.problem) > 0
+            settle(self.problem, element, spots, magnify, self.findings)
             for k in np.flatnonzero(roots.boxes.task == element).tolist():
                 kept[k] &= not any(box_within(small_box(roots, k), spot) for spot in spots)
-
-        one_by_one(settle, self.problem, np.unique(left.task), self.findings)
         inside = (side > 0) & ~np.isin(roots.boxes.task, cut)
         keep_roots(self.problem, roots.take(np.flatnonzero(kept)), inside[kept], self.findings)

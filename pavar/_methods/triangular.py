@@ -17,9 +17,9 @@ from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import Affine, gradient
 from pavar._arithmetic.rationals import Box, Interval, box_within, magnitude, two_to
 from pavar._arithmetic.rounding import Array, quiet
-from pavar._ladder.descent import report
+from pavar._ladder.descent import report, settle
 from pavar._ladder.findings import Findings
-from pavar._methods.elements import hand_down, has_patches, note, one_by_one
+from pavar._methods.elements import has_patches, note, one_by_one
 from pavar._methods.interval_zeros import Tree, grow
 from pavar._methods.towers import Tower, towers
 from pavar._rungs import doubles
@@ -44,7 +44,7 @@ def _solve_element(problem: Problem, element: int, findings: Findings) -> None:
     chart, n = geometry.chart(element), geometry.dimension
     ideal = Ideal.of(list(map(chart.pull, problem.polys(element))), n)
     if ideal.dimension > 0:
-        hand_down(problem, element, None, False, findings)
+        settle(problem, element, None, False, findings)
         return
     if ideal.dimension < 0:
         ledger.record(Verdict.INCONSISTENT, Boxes.cubes(index, n), np.ones(1, dtype=bool))
