@@ -177,7 +177,8 @@ def test_isolating_intervals_of_example_4_1():
     for root, interval in zip(zeros[1:-1], [(3, 3.5), (3.5, 4), (6, 7)], strict=True):
         assert is_inside(root.box, [interval])
     # Knot values clear [1, 2], [4, 5], [5, 6] and [7, 8], and isolate (6, 7). Only (3, 4) is cut.
-    assert zeros.stats.cells == {"knot_values": 4, "root": 1} and zeros.stats.subdivisions == 1
+    assert zeros.stats.cells == {"knot_values": 4, "root": 1, "no_change": 3}
+    assert zeros.stats.subdivisions == 1
 
 
 def test_halving_ends_at_a_multiple_root():

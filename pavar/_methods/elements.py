@@ -49,9 +49,11 @@ def keep_roots(problem: Problem, roots: Isolated, inside: Array, findings: Findi
     settle_batch(problem, batch, findings)
 
 
-def note(ledger: Ledger, verdict: Verdict, element: int, boxes: Sequence[Box]) -> None:
+def note(
+    ledger: Ledger, verdict: Verdict, element: int, boxes: Sequence[Box], may_be_whole: bool = False
+) -> None:
     """Record exact boxes of one element, rounded outwards. No proof reads them."""
     if boxes:
         lo, hi = outer_floats(boxes, len(boxes[0]))
         rounded = Boxes(np.full(len(boxes), element), lo.T, (hi - lo).T)
-        ledger.record(verdict, rounded, np.ones(len(boxes), dtype=bool), may_be_whole=False)
+        ledger.record(verdict, rounded, np.ones(len(boxes), dtype=bool), may_be_whole)

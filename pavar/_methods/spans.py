@@ -89,14 +89,15 @@ def _by_halving(problem: Problem, span: int, findings: Findings) -> None:
     parts = factors(piece)
     squarefree = prod((factor for factor, _ in parts), start=fmpz_poly([1]))
     window = fmpq(0), fmpq(1)
-    if not problem.geometry.is_bounded(np.array([span]))[0]:
+    is_bounded = bool(problem.geometry.is_bounded(np.array([span]))[0])
+    if not is_bounded:
         # The extra root gives a power of x a lower coefficient, which the bound needs.
         reach = root_bound(squarefree * fmpz_poly([1, 1]))
         window = -reach, reach
     found = isolate_inside(fmpq_poly(squarefree), window)
     ledger.work["subdivisions"] += len(found.one) + len(found.none) - 1
-    note(ledger, Verdict.ROOT, span, [(interval,) for interval in found.one])
-    note(ledger, Verdict.NO_CHANGE, span, [(interval,) for interval in found.none])
+    note(ledger, Verdict.ROOT, span, [(interval,) for interval in found.one], is_bounded)
+    note(ledger, Verdict.NO_CHANGE, span, [(interval,) for interval in found.none], is_bounded)
 
     def record(root: RealRoot, times: int, proof: Proof) -> None:
         point = AlgebraicPoint.on_line(root, chart.origin, chart.matrix[0])
