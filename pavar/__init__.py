@@ -1,5 +1,6 @@
 """Every real zero of a system of splines, once, with proof. Start at `solve`."""
 
+from pavar._api.certificates import CertificateError, verify
 from pavar._api.component import Component
 from pavar._api.files import load, save
 from pavar._api.interval_polynomial import IntervalPolynomial
@@ -13,6 +14,7 @@ from pavar._errors import Incomplete, InputError, PavarError
 from pavar._rungs.verdicts import Proof
 
 __all__ = [
+    "CertificateError",
     "Component",
     "Incomplete",
     "InputError",
@@ -27,4 +29,5 @@ __all__ = [
     "save",
     "solve",
     "uncertain_zeros",
+    "verify",
 ]
