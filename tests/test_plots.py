@@ -117,9 +117,12 @@ def test_space():
     assert counts == [9, 6]
 
 
+@pytest.mark.parametrize("method", ["auto", "krawczyk", "miranda"])
 @pytest.mark.parametrize("domain", [SQUARE, (0, 1)])
-def test_the_subdivision_tiles_the_domain(domain):
-    drawn = draw(solve([x**2 + y**2 - 1, 2 * x - y], domain=domain), subdivision=True)
+def test_the_subdivision_tiles_the_domain(domain, method):
+    drawn = draw(
+        solve([x**2 + y**2 - 1, 2 * x - y], domain=domain, method=method), subdivision=True
+    )
     assert area(drawn["discarded box"]) + area(drawn["box with one zero"]) == pytest.approx(1)
     root = np.array([1, 2]) / 5**0.5
     assert any(path.contains_point(root) for path in drawn["box with one zero"].get_paths())
