@@ -2,6 +2,7 @@
 
 import errno
 import json
+import os
 from pathlib import Path
 
 import pytest
@@ -72,11 +73,10 @@ def test_a_failed_run_keeps_the_old_file(
 
 
 def test_a_full_disk_keeps_the_old_file(old, monkeypatch, capsys):
-    def half(path, content):
-        path.write_text(content[:10].decode())
+    def full(descriptor):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", half)
+    monkeypatch.setattr(os, "fsync", full)
     assert main(["solve", CURVES, "--certificate", old]) == 2
     assert "No space left" in capsys.readouterr().err
 

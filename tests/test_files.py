@@ -105,6 +105,14 @@ def test_splines_come_back_exactly(path, spline):
 
 POSITIVE = sp.Symbol("p", positive=True)
 PROBLEMS = [
+    (
+        {
+            "equations": [x, y - 2],
+            "variables": [y, x],
+            "domain": Partition.from_inequalities([(x < 1) & (y > 1)]),
+        },
+        [(2, 0)],
+    ),
     ({"equations": POSITIVE**2 - 0.01}, [(R(1, 10),)]),
     (
         {"equations": x**3 - x, "domain": sp.Interval.Lopen(-1, sp.sqrt(2)), "where": sp.Ne(x, 0)},

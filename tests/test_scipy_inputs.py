@@ -149,3 +149,22 @@ def test_a_level_stays_in_doubles():
     signal = workloads.signal(2000, 3)
     for spline in (signal, si.PPoly.from_spline(signal)):
         assert not solve(Spline.from_scipy(spline) - 0.1)._answer.reached
+
+
+@pytest.mark.parametrize(
+    "domain",
+    [
+        Partition.from_grid([-3, 3]),
+        Partition.from_grid([-3, "sqrt(5)"]),
+        Partition.from_simplices([[-3], [3]], [[0, 1]]),
+        Partition.from_inequalities(["x^2 <= 9"]),
+    ],
+)
+def test_a_partition_as_the_domain_extends_the_spline(domain):
+    line = si.make_interp_spline([0, 1, 2.0], [1, 2, 3.0], k=1)
+    assert [root.exact() for root in solve(line, domain=domain)] == [(-1,)]
+
+
+def test_periodic_and_descending():
+    saw = si.PPoly([[1.0, 1], [0, 0.5]], [2, 1, 0.0], extrapolate="periodic")
+    assert [float(Spline.from_scipy(saw)(t)) for t in (-2, 3, 4)] == saw([-2, 3, 4]).tolist()

@@ -122,6 +122,61 @@ def test_transcendental_constants():
         solve((x - pi) ** 2, domain=(0, 4))
 
 
+def test_constants_are_identified_exactly():
+    nearly_two = "sqrt(4 + (sqrt(3 + 2*sqrt(2)) + sqrt(2) - 1) / 10^150)"
+    assert [root.multiplicity for root in solve(f"(x - 2) * (x - {nearly_two})")] == [1, 1]
+    for value in (
+        sp.tan(pi / 7),
+        sp.cot(pi / 9),
+        sp.sin(2 * pi / 7),
+        sp.GoldenRatio,
+        2 ** R(-2, 3),
+    ):
+        (root,) = solve((x - value) ** 2)
+        assert (root.multiplicity, root.evalf(30)) == (2, (value.evalf(30),))
+
+
+@pytest.mark.parametrize(
+    "text", ["sqrt(2)*cos(pi/180)", "1/(sin(1) + sqrt(1 - cos(1)^2))", "tan(pi/2 - 1)"]
+)
+def test_awkward_constants(text):
+    assert solve(f"x - {text}")[0].evalf(30) == (sp.sympify(text).evalf(30),)
+
+
+def test_a_constant_divisor_may_differ_between_pieces():
+    assert Spline.from_sympy("x / Piecewise((sqrt(2), x > 0), (1, True))").pieces == (
+        x / sqrt(2),
+        x,
+    )
+
+
+def test_a_condition_with_an_undefined_part_does_not_hold():
+    for where in ("(x <= 0) | (1/x > 2)", "(1/x > 2) | (x <= 0)"):
+        assert points(solve("x^2 + x", where=where)) == [(-1,)]
+
+
+def test_conditions_that_leave_nothing():
+    assert not solve(on_line([0, 1], x), where="(x < -5) | (x > 10)")
+
+
+def test_a_case_split_that_cannot_be_made_is_incomplete():
+    planes = "+".join(f"abs(x + {k}*y + {k * k}*z - {k**3 % 7})" for k in range(14))
+    with pytest.raises(Incomplete, match="time limit"):
+        solve(f"{planes} - 1", timeout=0.2)
+    with pytest.raises(Incomplete, match="transcendental"):
+        solve("x * sign(log(4) - 2*log(2))")
+    with pytest.raises(InputError, match="cannot be compared"):
+        Partition.from_grid([0, "log(4)", "2*log(2)"])
+
+
+def test_assumptions():
+    assert not solve(Abs(sp.Symbol("x", extended_positive=True)) + 1)
+    assert points(solve(sp.Symbol("x", nonpositive=True) ** 2 - 1)) == [(-1,)]
+    for name in ("noninteger", "irrational", "imaginary", "prime"):
+        with pytest.raises(InputError, match="assumptions"):
+            solve(sp.Symbol("x", **{name: True}) - 1)
+
+
 def hexagon():
     corners = [(sp.cos(k * pi / 3), sp.sin(k * pi / 3)) for k in range(6)]
     return [(0, 0), *corners], [[0, k + 1, (k + 1) % 6 + 1] for k in range(6)]

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cache, reduce
-from math import prod
 from typing import Any
 
 import sympy
-from flint import arb, fmpq, fmpz_poly
+from flint import arb, fmpq, fmpq_poly, fmpz_poly
 
-from pavar._algebra.real_roots import RealRoot, isolate
+from pavar._algebra.real_roots import RealRoot, factors, isolate
 from pavar._arithmetic.arbs import precision, rising, to_ball, to_interval
+from pavar._arithmetic.polynomials import multivariate, ring, univariate
 from pavar._arithmetic.rationals import Interval, two_to
 from pavar._errors import InputError, Undecided
 
@@ -20,7 +20,20 @@ MAX_BITS = 1 << 13
 MAX_DEGREE = 256
 
 # Each is the name of a SymPy function and of the `arb` method for it.
-FUNCTIONS = ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
+FUNCTIONS = (
+    "exp",
+    "log",
+    "sin",
+    "cos",
+    "tan",
+    "cot",
+    "asin",
+    "acos",
+    "atan",
+    "sinh",
+    "cosh",
+    "tanh",
+)
 _NAMED: dict[Any, Callable[[], arb]] = {
     sympy.pi: arb.pi,
     sympy.E: arb.const_e,
@@ -60,20 +73,67 @@ def constant(expr: Any) -> Constant:
     """The constant for a SymPy number. Raises `InputError` unless it is finite and real."""
     if isinstance(expr, sympy.CRootOf) and expr.is_real:
         return Constant(expr, isolate(_integer_poly(expr.poly))[expr.index])
-    plain = Constant(expr, None)
     try:
-        plain.enclose(64)
+        Constant(expr, None).enclose(64)
+        return Constant(expr, _as_root(expr))
     except Undecided:
         raise InputError(f"{expr} is not a finite real number of moderate size") from None
-    if not _is_algebraic(expr) or _degree_bound(expr) > MAX_DEGREE:
-        return plain
-    try:
-        minimal = _integer_poly(sympy.minimal_polynomial(expr, polys=True))
-    except (sympy.polys.polyerrors.BasePolynomialError, NotImplementedError):
-        return plain
-    windows = (isolate(minimal, plain.enclose(bits)) for bits in rising())
-    (root,) = next(roots for roots in windows if len(roots) < 2)
-    return Constant(expr, root)
+
+
+def _as_root(expr: Any) -> RealRoot | None:
+    """The number, if it is made of roots and of cosines of rational multiples of pi.
+
+    Resultants give a polynomial that has it as a root, and balls then tell which. None also
+    means that the degree would be too high.
+    """
+    if expr.is_Rational:
+        return RealRoot.of(fmpq(int(expr.p), int(expr.q)))
+    if expr is sympy.GoldenRatio:
+        return _as_root((1 + sympy.sqrt(5)) / 2)
+    if isinstance(expr, sympy.CRootOf):
+        return constant(expr).root
+    annihilator = _annihilator(expr)
+    if annihilator is None:
+        return None
+    candidates = [factor for factor, _ in factors(annihilator)]
+    for bits in rising():
+        window = Constant(expr, None).enclose(bits)
+        roots = [root for factor in candidates for root in isolate(factor, window)]
+        if len(roots) == 1:
+            break
+    return roots[0]
+
+
+def _annihilator(expr: Any) -> fmpq_poly | None:
+    x, t = ring(2).gens()
+    if isinstance(expr, sympy.sin | sympy.cos | sympy.tan | sympy.cot):
+        turns = expr.args[0] / (2 * sympy.pi)
+        if isinstance(expr, sympy.sin):
+            turns = sympy.Rational(1, 4) - turns
+        if not turns.is_Rational or turns.q > 4 * MAX_DEGREE:
+            return None
+        # Here t is twice the cosine.
+        known = multivariate(fmpq_poly(fmpz_poly.cos_minpoly(turns.q)), 1, 2)
+        squares = {sympy.tan: x * x * t * t + t * t - 4, sympy.cot: x * x * (4 - t * t) - t * t}
+        return univariate(known.resultant(squares.get(type(expr), 2 * x - t), 1))
+    if expr.is_Pow and expr.exp.is_Rational:
+        base, p, q = _as_root(expr.base), int(expr.exp.p), int(expr.exp.q)
+        if base is None or base.poly.degree() * q > MAX_DEGREE or abs(p) > 4 * MAX_DEGREE:
+            return None
+        relation = x**q - t**p if p > 0 else x**q * t**-p - 1
+        return univariate(multivariate(fmpq_poly(base.poly), 1, 2).resultant(relation, 1))
+    if not (expr.is_Add or expr.is_Mul):
+        return None
+    a, b = map(_as_root, expr.as_two_terms())
+    if a is None or b is None or a.poly.degree() * b.poly.degree() > MAX_DEGREE:
+        return None
+    # With t for the first, the second is x - t or x / t.
+    if expr.is_Mul and a.rational == 0:
+        return fmpq_poly([0, 1])
+    top = b.poly.degree()
+    powers = ((x - t) ** k if expr.is_Add else x**k * t ** (top - k) for k in range(top + 1))
+    second = sum((c * power for c, power in zip(b.poly.coeffs(), powers, strict=True)), 0 * x)
+    return univariate(multivariate(fmpq_poly(a.poly), 1, 2).resultant(second, 1))
 
 
 def _integer_poly(poly: Any) -> fmpz_poly:
@@ -81,23 +141,6 @@ def _integer_poly(poly: Any) -> fmpz_poly:
         [int(c) for c in poly.clear_denoms()[1].all_coeffs()[::-1]]
     ).factor()[1]
     return factor
-
-
-def _is_algebraic(expr: Any) -> bool:
-    """Whether a number is visibly so: made of roots and of sines of rational multiples of pi."""
-    if expr.is_Rational or isinstance(expr, sympy.CRootOf) or expr is sympy.GoldenRatio:
-        return True
-    if isinstance(expr, sympy.sin | sympy.cos | sympy.tan):
-        return (expr.args[0] / sympy.pi).is_Rational
-    is_plain = expr.is_Add or expr.is_Mul or (expr.is_Pow and expr.exp.is_Rational)
-    return is_plain and all(map(_is_algebraic, expr.args))
-
-
-def _degree_bound(expr: Any) -> int:
-    """Roughly the degree of an algebraic number: a measure of the work to find it."""
-    roots = [power.exp.q for power in expr.atoms(sympy.Pow) if power.exp.is_Rational]
-    angles = [q.q for f in expr.atoms(sympy.Function) for q in f.atoms(sympy.Rational)]
-    return prod(roots) * prod(angles) * prod(r.poly.degree() for r in expr.atoms(sympy.CRootOf))
 
 
 def _ball(expr: Any, bits: int) -> arb:

@@ -9,7 +9,9 @@ from flint import fmpq
 from pavar._algebra.fields import Field
 from pavar._algebra.sets import Constraint, satisfies, simplified
 from pavar._algebra.systems import solve_exactly
+from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import Poly, Powers, arity, ring, terms
+from pavar._errors import Undecided
 
 _MOST_ROWS = 400
 
@@ -28,7 +30,12 @@ def is_empty(constraints: Sequence[Constraint], field: Field, thorough: bool = T
     n = arity(constraints[0].poly) - field.extra
     rows = [(_by_monomial(poly, n), strict) for poly, strict in constraints]
     is_linear = all(sum(monomial) <= 1 for row, _ in rows for monomial in row)
-    verdict = _eliminate(rows, field, n)
+    try:
+        verdict = _eliminate(rows, field, n)
+    except Undecided:
+        if thorough:
+            raise
+        return False
     if verdict or (verdict is not None and is_linear):
         return verdict
     if not thorough and (field.transcendentals or n + field.extra > 2):
@@ -57,6 +64,7 @@ def _eliminate(rows: list[_Row], field: Field, n: int) -> bool | None:
     """
     one = (0,) * n
     for monomial in sorted({m for row, _ in rows for m in row} - {one}, reverse=True):
+        check_time()
         signs = [field.sign(row[monomial]) if monomial in row else 0 for row, _ in rows]
         above, below, rest = (
             [row for row, sign in zip(rows, signs, strict=True) if sign == wanted]

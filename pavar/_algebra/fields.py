@@ -45,6 +45,7 @@ class Field:
                 self._adjoin(constant, constant.root)
         self.generators = (*filter(None, [self.theta]), *self.transcendentals)
         self.extra = len(self.generators)
+        self.degree = self.theta.root.poly.degree() if self.theta and self.theta.root else 1
 
     def _adjoin(self, constant: Constant, root: RealRoot) -> None:
         """The new generator is ``theta + k * constant``, with a k that separates the conjugates."""

@@ -70,7 +70,7 @@ class SimplePoint(Point):
             with precision(bits + 2 * extra):
                 centre = [arb((lo + hi) / 2).mid() for lo, hi in start]
                 fixed = list(map(to_ball, constants))
-                box = _newton_krawczyk(*self._system, centre, fixed, bits + extra)
+                box = newton_krawczyk(*self._system, centre, fixed, bits + extra)
             if box is not None and box_within(box, self._region):
                 break
         assert box is not None
@@ -132,7 +132,7 @@ class SimplePoint(Point):
         return next(map(field.extend, found), None)
 
 
-def _newton_krawczyk(
+def newton_krawczyk(
     system: list[Poly], jacobian: list[list[Poly]], centre: list[arb], fixed: list[arb], bits: int
 ) -> Box | None:
     """Polish the centre, then prove that a zero is within 2^-bits of it; None if that fails.

@@ -18,7 +18,7 @@ from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import Poly, gradient, multivariate, ring, terms
 
 
-class _Quotient:
+class Quotient:
     """The quotient ring as a vector space, with the action of each variable on it."""
 
     def __init__(self, ideal: Ideal) -> None:
@@ -51,19 +51,19 @@ class _Quotient:
         return [fmpq_poly(row) for row in krylov.solve(targets).transpose().tolist()]
 
 
-def _squarefree(poly: fmpq_poly) -> fmpq_poly:
+def squarefree(poly: fmpq_poly) -> fmpq_poly:
     return poly // poly.gcd(poly.derivative())
 
 
-def _radical(ideal: Ideal, quotient: _Quotient) -> _Quotient:
+def radical(ideal: Ideal, quotient: Quotient) -> Quotient:
     """Seidenberg's lemma: an ideal with a square-free member in each variable is radical."""
     n = ideal.variables
     members = [
-        multivariate(_squarefree(action.charpoly()), axis, n)
+        multivariate(squarefree(action.charpoly()), axis, n)
         for axis, action in enumerate(quotient.actions)
     ]
     extra = [rest for member in members if not (rest := ideal.reduce(member)).is_zero()]
-    return _Quotient(Ideal.of([*ideal.basis, *extra], n)) if extra else quotient
+    return Quotient(Ideal.of([*ideal.basis, *extra], n)) if extra else quotient
 
 
 def real_points(ideal: Ideal) -> list[tuple[AlgebraicPoint, int]]:
@@ -76,16 +76,16 @@ def real_points(ideal: Ideal) -> list[tuple[AlgebraicPoint, int]]:
     """
     if ideal.dimension < 0:
         return []
-    full = _Quotient(ideal)
-    reduced: _Quotient | None = None
+    full = Quotient(ideal)
+    reduced: Quotient | None = None
     for k in count():
         check_time()
         characteristic = full.form(k).charpoly()
-        simple = _squarefree(characteristic)
+        simple = squarefree(characteristic)
         if simple.degree() == full.size:
             reduced = full
         elif reduced is None:
-            reduced = _radical(ideal, full)
+            reduced = radical(ideal, full)
         if simple.degree() == reduced.size:
             break
     assert reduced is not None

@@ -23,7 +23,7 @@ from pavar._arithmetic.rationals import Interval, object_array
 from pavar._arithmetic.rounding import Array
 from pavar._cells.polytopes import Vertex
 from pavar._cells.regions import Regions
-from pavar._errors import InputError
+from pavar._errors import InputError, Undecided
 
 
 def from_conditions(
@@ -74,7 +74,10 @@ class Real:
         return self + -other
 
     def __lt__(self, other: Any) -> bool:
-        return self.field.sign((self - other).poly) < 0
+        try:
+            return self.field.sign((self - other).poly) < 0
+        except Undecided as reason:
+            raise InputError(f"two coordinates cannot be compared: {reason}") from None
 
     def __eq__(self, other: object) -> bool:
         return (self - other).poly.is_zero()

@@ -14,6 +14,7 @@ from pavar._algebra.fields import Field
 from pavar._algebra.sets import Constraint, simplified
 from pavar._api import limits, syntax
 from pavar._api.syntax import Node
+from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import Poly, irreducible_factors, ring
 from pavar._cells.regions import Regions, axis_bound
 from pavar._errors import InputError
@@ -114,6 +115,7 @@ class Evaluator:
 
     def _narrowed(self, region: Region, constraint: Constraint) -> Region | None:
         """None if no point is left. An empty region that is not noticed does no harm."""
+        check_time()
         poly, strict = constraint
         if not any(degree > 0 for degree in poly.degrees()[: self.n]):
             return region if constraint.allows(self.field.sign(poly)) else None
@@ -155,7 +157,10 @@ class Evaluator:
         return self.field.reduce(value.top * value.bottom)
 
     def carve(self, node: Node, region: Region) -> tuple[list[Region], list[Region]]:
-        """Where a condition holds and where it fails. Where it is undefined is in neither."""
+        """Where a condition holds, and where it fails.
+
+        Where any part of it is undefined is in neither.
+        """
         if node.op in ("True", "False"):
             return ([region], []) if node.op == "True" else ([], [region])
         if node.op == "Not":
@@ -163,8 +168,13 @@ class Evaluator:
             return holds, fails
         if node.op in ("And", "Or"):
             # `settled` is where one argument has decided the matter.
-            pending, settled = [region], []
+            pending = [region]
+            settled: list[Region] = []
             for arg in node.args:
+                if not syntax.is_total(arg):
+                    settled = [
+                        r for part in settled for side in self.carve(arg, part) for r in side
+                    ]
                 parts = [self.carve(arg, part) for part in pending]
                 settled += [r for pair in parts for r in pair[node.op == "And"]]
                 pending = [r for pair in parts for r in pair[node.op == "Or"]]

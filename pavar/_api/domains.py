@@ -42,9 +42,9 @@ class Side(NamedTuple):
             if end is not None and (is_open or not only_open)
         ]
 
-    def exceeds(self, axis: Axis) -> bool:
-        below = axis.lo is not None and (self.lo is None or self.lo < axis.lo)
-        return below or (axis.hi is not None and (self.hi is None or self.hi > axis.hi))
+    def exceeds(self, lo: fmpq | None, hi: fmpq | None) -> bool:
+        below = lo is not None and (self.lo is None or self.lo < lo)
+        return below or (hi is not None and (self.hi is None or self.hi > hi))
 
 
 def read_domain(domain: Any, symbols: Symbols, floats: Floats) -> list[Side | None]:

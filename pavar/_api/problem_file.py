@@ -62,6 +62,8 @@ def read_problem(data: bytes) -> dict[str, Any]:
         if domain is not None:
             raise InputError('no equation uses the "partition", so it and "domain" compete')
         domain = partition
+    if isinstance(domain, Partition):
+        domain._symbols = variables
     order = read_symbols(top.get("order", variables))
     if set(order) != set(variables):
         raise InputError('"order" must list the "variables"')

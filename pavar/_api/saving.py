@@ -48,21 +48,11 @@ def write_problem(statement: Statement) -> dict[str, Any]:
         data["domain"] = list(map(_side, statement.sides))
     tests = list(map(_text, statement.conditions))
     for symbol, side in zip(symbols, statement.sides, strict=True):
-        tests += _assumptions(symbol)
         if side is not None:
             tests += map(_text, side.conditions)
             tests += [f"{symbol.name} > {side.lo}"] * (side.open_lo and side.lo is not None)
             tests += [f"{symbol.name} < {side.hi}"] * (side.open_hi and side.hi is not None)
     return data | {"where": tests} if tests else data
-
-
-def _assumptions(symbol: sympy.Symbol) -> list[str]:
-    facts = {
-        ">= 0": symbol.is_nonnegative,
-        "<= 0": symbol.is_nonpositive,
-        "!= 0": symbol.is_nonzero,
-    }
-    return [f"{symbol.name} {fact}" for fact, holds in facts.items() if holds]
 
 
 def _side(side: Side | None) -> list[str] | None:

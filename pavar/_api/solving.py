@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,10 +15,10 @@ from pavar._api.numbers import Floats, read_seconds, shown
 from pavar._api.partition import counted
 from pavar._api.progress import meter_for
 from pavar._api.root import read_tolerance
-from pavar._api.statement import Frame, read_statement, state
+from pavar._api.statement import Frame, read_statement, state, unexplored
 from pavar._api.zero_set import ZeroSet
 from pavar._arithmetic.deadline import time_left, time_limit
-from pavar._errors import Incomplete, InputError, Unresolved
+from pavar._errors import Incomplete, InputError, Undecided, Unresolved
 from pavar._ladder.findings import Findings, Gaps
 from pavar._ladder.merge import merge
 from pavar._ladder.schedule import descend
@@ -53,7 +54,8 @@ def solve(
         where: Inequalities, as SymPy objects or text, which a zero must also satisfy.
         tol: The largest side of a box. By default ``1e-12 * max(abs(coordinate), min(1, width
             of the cell))``. It never decides what is a zero.
-        method: The search to run first: ``"auto"``.
+        method: The search to run first: ``"auto"``, ``"descartes"``, ``"triangular"``,
+            ``"krawczyk"`` or ``"miranda"``. The answer does not depend on it.
         floats: ``"decimal"`` or ``"binary"``, to read all floats one way. By default typed floats
             are the decimals they print as, and NumPy's and SciPy's are their binary values.
         timeout: Seconds after which to give up.
@@ -66,11 +68,18 @@ def solve(
     """
     width = None if tol is None else read_tolerance(tol)
     seconds = read_seconds(timeout)
-    problem, frame = state(read_statement(equations, variables, domain, where, floats))
-    problem, step = choose(method, problem)
-    findings = Findings()
+    executor, findings = _read_executor(executor), Findings()
     with time_limit(seconds), meter_for(progress) as meter:
-        descend(problem, findings, step, _read_executor(executor), meter)
+        with time_limit(math.inf):
+            statement = read_statement(equations, variables, domain, where, floats)
+        try:
+            problem, frame = state(statement)
+            problem, step = choose(method, problem)
+        except Undecided as reason:
+            problem, frame = unexplored(statement)
+            findings.give_up(0, problem.geometry.bounds(np.zeros(1, dtype=int)), reason)
+        else:
+            descend(problem, findings, step, executor, meter)
         # After a time-out, what was found gets a moment to be put in order.
         with time_limit(max(time_left(), 1.0)):
             answer = merge(problem, findings, width, frame.order)

@@ -47,7 +47,7 @@ from pavar._pieces.explicit import OnePolynomial
 from pavar._pieces.irrational import exact_over, from_polynomials, own_field
 from pavar._pieces.local_bases import Mended
 from pavar._pieces.operations import Derivative, Product, Sum, leaves
-from pavar._pieces.refinement import on_common_geometry
+from pavar._pieces.refinement import on_shared_region
 from pavar._pieces.smoothness import smoothness
 
 
@@ -190,12 +190,16 @@ class Spline:
         symbols = read_symbols(free if variables is None else variables, free)
         evaluator = Evaluator(symbols, field_of(constants_in([node])))
         geometry, values = evaluator.partition([node])
-        if not all(bottom.is_constant() for ((_, bottom),) in values):
+        if any(max(bottom.degrees()[: len(symbols)]) > 0 for ((_, bottom),) in values):
             raise InputError("a spline cannot divide by its variables; solve takes such a ratio")
-        polys = [top / bottom.leading_coefficient() for ((top, bottom),) in values]
-        return cls._of(
-            from_polynomials(geometry, polys, evaluator.field), symbols, floats == "binary"
-        )
+        if all(bottom.is_constant() for ((_, bottom),) in values):
+            polys = [top / bottom.leading_coefficient() for ((top, bottom),) in values]
+            return cls._of(
+                from_polynomials(geometry, polys, evaluator.field), symbols, floats == "binary"
+            )
+        names = with_generators(symbols, evaluator.field)
+        ratios = (write_polynomial(a, names) / write_polynomial(b, names) for ((a, b),) in values)
+        return cls(Partition._of(geometry, floats == "binary"), list(ratios), symbols)
 
     @property
     def partition(self) -> Partition:
@@ -258,6 +262,7 @@ class Spline:
         elif isinstance(geometry, Grid) and self._beyond == "periodic":
             start, end = (geometry.axes[0].breaks.item(k) for k in (0, -1))
             if not start <= exact[0] <= end:
+                start, end = (end, start) if geometry.axes[0].descends else (start, end)
                 exact = (exact[0] - ((exact[0] - start) / (end - start)).floor() * (end - start),)
         owners = geometry.owners(exact)
         if not owners:
@@ -327,7 +332,7 @@ class Spline:
                 return self._of(operation([self._pieces, pieces]), symbols, self._binary, beyond)
             other = Spline.from_sympy(node, symbols or self.variables)
         symbols = shared_symbols([self, other])
-        operands = on_common_geometry([self._pieces, other._pieces])
+        operands = on_shared_region([self._pieces, other._pieces])
         # Beyond the common cells, the end pieces are right only if no cell was cut off.
         kinds = {self._beyond, other._beyond}
         is_whole = all(_same_range(s._pieces.geometry, operands[0].geometry) for s in (self, other))

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-import numpy as np
 import sympy
 
 from pavar._algebra.fields import RATIONALS, Field, field_of, joint_field
@@ -27,18 +26,17 @@ from pavar._api.numbers import Floats, check_floats, is_list, located
 from pavar._api.partition import Partition, as_partition, counted
 from pavar._api.scipy_objects import component_count, is_scipy_spline
 from pavar._api.spline import Spline, adopted_symbols, shared_symbols
-from pavar._api.syntax import Node, constants_in
+from pavar._api.syntax import Node, constants_in, number
 from pavar._arithmetic.polynomials import ring
-from pavar._arithmetic.rationals import ExactArray
-from pavar._cells.geometry import Geometry
+from pavar._cells.geometry import Geometry, Range
 from pavar._cells.grid import Axis, Grid
-from pavar._cells.regions import Range, Regions
+from pavar._cells.regions import Regions
 from pavar._errors import InputError
 from pavar._pieces.base import Pieces
 from pavar._pieces.explicit import OnePolynomial
 from pavar._pieces.irrational import fields_of, from_polynomials
 from pavar._pieces.moved import moved, repeated
-from pavar._pieces.refinement import on_common_geometry
+from pavar._pieces.refinement import on_common_geometry, on_shared_region
 from pavar._rungs.problem import Problem
 
 _T = TypeVar("_T")
@@ -140,6 +138,7 @@ def read_statement(
             f"the domain has {cells._symbols or counted(cells.dimension, 'dimension')}, "
             f"but the variables are {', '.join(map(str, symbols))}"
         )
+    conditions += _assumed(symbols)
     by_name = read_domain(None if cells is not None else domain, shown, bounds_mean)
     return Statement(
         given, conditions, symbols, shown, cells, [by_name[shown.index(s)] for s in symbols]
@@ -157,9 +156,10 @@ def state(statement: Statement) -> tuple[Problem, Frame]:
     ranges = [(side.lo, side.hi) if side else (None, None) for side in sides]
 
     reach = sides
-    if statement.cells is not None and isinstance(statement.cells._geometry, Grid):
-        reach = [Side(axis.lo, axis.hi) for axis in statement.cells._geometry.axes]
+    if statement.cells is not None and any(spline._beyond != "undefined" for spline in splines):
+        reach = [Side(*ends) for ends in statement.cells._geometry.extent()]
     operands = [_within(_reaching(spline, reach), ranges) for spline in splines]
+    operands = on_shared_region(operands) if operands else []
     is_carved = bool(carving) or not all(node.is_polynomial for node in nodes)
     if is_carved:
         regions, values = evaluator.partition(nodes, carving)
@@ -186,7 +186,7 @@ def state(statement: Statement) -> tuple[Problem, Frame]:
     ]
 
     field = joint_field(evaluator.field, geometry.field, *(f for p in pieces for f in fields_of(p)))
-    plain = _assumed(symbols)
+    plain: list[Constraint] = []
     for side, x in zip(sides, ring(len(symbols)).gens(), strict=True):
         plain += side.constraints(x, only_open=is_one_box) if side else []
     constraints = field.embed_all(plain, RATIONALS)
@@ -235,23 +235,15 @@ def _reaching(spline: Spline, sides: list[Side | None]) -> Pieces:
     pieces, grid = spline._pieces, spline._pieces.geometry
     if spline._beyond == "undefined" or not any(sides):
         return pieces
-    if isinstance(grid, Grid):
-        pairs = list(zip(sides, grid.axes, strict=True))
-        wider = [side is not None and side.exceeds(axis) for side, axis in pairs]
-        if not any(wider):
-            return pieces
-        if spline._beyond == "extended":
-            axes = [a.endless() if wide else a for a, wide in zip(grid.axes, wider, strict=True)]
-            return moved(pieces, Grid(axes))
-        if spline._beyond == "periodic" and sides[0] is not None:
-            return _unrolled(pieces, grid.axes[0], sides[0])
-    else:
-        lo, hi = grid.bounds(np.arange(grid.element_count))
-        spans = (
-            Axis(ExactArray(np.array(ends))) for ends in zip(lo.min(0), hi.max(0), strict=True)
-        )
-        if not any(side and side.exceeds(span) for side, span in zip(sides, spans, strict=True)):
-            return pieces
+    pairs = zip(sides, grid.extent(), strict=True)
+    wider = [side is not None and side.exceeds(*ends) for side, ends in pairs]
+    if not any(wider):
+        return pieces
+    if isinstance(grid, Grid) and spline._beyond == "extended":
+        axes = [a.endless() if wide else a for a, wide in zip(grid.axes, wider, strict=True)]
+        return moved(pieces, Grid(axes))
+    if isinstance(grid, Grid) and spline._beyond == "periodic" and sides[0] is not None:
+        return _unrolled(pieces, grid.axes[0], sides[0])
     raise InputError(
         "the domain is wider than the base interval of a spline that neither continues its end "
         "pieces nor repeats them; for a sum of splines on different intervals, narrow the domain"
@@ -270,18 +262,28 @@ def _unrolled(pieces: Pieces, axis: Axis, side: Side) -> Pieces:
     return repeated(pieces, axis, periods)
 
 
-def _assumed(symbols: Symbols) -> list[Constraint]:
-    """What the symbols' assumptions say of their signs."""
+def _assumed(symbols: Symbols) -> list[Node]:
+    """What the symbols' assumptions say of their signs. They may say nothing else."""
     found = []
-    for symbol, x in zip(symbols, ring(len(symbols)).gens(), strict=True):
-        if (
-            symbol.is_real is False
-            or symbol.is_rational is not None
-            or symbol.is_algebraic is not None
-        ):
+    for symbol in symbols:
+        facts = {
+            "nonnegative": (">=", symbol.is_extended_nonnegative or symbol.is_negative is False),
+            "nonpositive": ("<=", symbol.is_extended_nonpositive or symbol.is_positive is False),
+            "nonzero": ("Ne", symbol.is_zero is False),
+        }
+        held = {name: relation for name, (relation, is_so) in facts.items() if is_so}
+        model = sympy.Symbol("x", real=True, **dict.fromkeys(list(held)[:2], True))
+        if len(held) > 2 or not symbol.assumptions0.items() <= model.assumptions0.items():
             raise InputError(f"{symbol} has assumptions other than on its sign; variables are real")
-        if symbol.is_nonnegative or symbol.is_nonpositive:
-            found.append(Constraint(x if symbol.is_nonnegative else -x, bool(symbol.is_nonzero)))
-        elif symbol.is_nonzero:
-            found.append(Constraint(x * x, strict=True))
+        pair = Node("variable", (), symbol.name, symbol), number(0, symbol.name)
+        found += [Node(relation, pair, symbol.name) for relation in held.values()]
     return found
+
+
+def unexplored(statement: Statement) -> tuple[Problem, Frame]:
+    """A stand-in with the domain as its one cell, for a problem that could not even be stated."""
+    geometry = Grid([(side or Side()).axis() for side in statement.sides])
+    order = tuple(map(statement.symbols.index, statement.shown))
+    return Problem(geometry, [_blank(geometry)], []), Frame(
+        statement.symbols, order, Partition._of(geometry, False), RATIONALS
+    )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import sympy
@@ -72,13 +73,19 @@ def operate(op: str, args: Iterable[Node], place: str) -> Node:
         if arg.op in CONDITIONS or arg.op == "pair":
             raise InputError(f"{arg.place}: a condition or a pair stands where a number should")
     if op == "/" and args[1].is_fixed and constants_in(args[1:]):
-        return Node("*", (args[0], irrational(_reciprocal(_as_sympy(args[1])), place)), place)
+        return Node("*", (args[0], _reciprocal(_as_sympy(args[1]), place)), place)
     return Node(op, args, place)
 
 
-def _reciprocal(expr: Any) -> Any:
+def _reciprocal(expr: Any, place: str) -> Node:
     """With square roots moved to the top, the results that hold it are far easier to read."""
-    return sympy.expand(sympy.radsimp(1 / expr)) if expr.count_ops() < 20 else 1 / expr
+    if expr.count_ops() < 20 and not expr.atoms(sympy.Function):
+        # That fails if a conjugate is 0.
+        with suppress(InputError):
+            conjugated = sympy.radsimp(1 / expr)
+            irrational(conjugated, place)
+            return irrational(sympy.expand(conjugated), place)
+    return irrational(1 / expr, place)
 
 
 def connect(op: str, args: Iterable[Node], place: str) -> Node:
@@ -175,6 +182,12 @@ def walk(nodes: Iterable[Node]) -> Iterator[Node]:
         node = pending.pop()
         yield node
         pending += node.args
+
+
+def is_total(node: Node) -> bool:
+    """Whether it is defined everywhere by its form."""
+    partial = ("/", "Piecewise", "SingularityFunction")
+    return all(part.is_polynomial or part.op not in partial for part in walk([node]))
 
 
 def constants_in(nodes: Iterable[Node]) -> set[Constant]:

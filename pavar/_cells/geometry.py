@@ -14,11 +14,13 @@ from pavar._arithmetic.bernstein import Factors
 from pavar._arithmetic.box_pairs import Corners, meeting_pairs
 from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.polynomials import Affine
-from pavar._arithmetic.rationals import Vector, outer_floats
+from pavar._arithmetic.rationals import Vector, from_float, outer_floats
 from pavar._arithmetic.rounding import Array, Balls
 
 # Two elements, and points whose affine hull is that of their intersection if those are known.
 Contact = tuple[int, int, list[Vector] | None]
+# The range of one variable. An end of None is infinite.
+Range = tuple[fmpq | None, fmpq | None]
 
 
 class Geometry(ABC):
@@ -107,6 +109,15 @@ class Geometry(ABC):
 
     def coordinates(self, elements: Array) -> list[Patches]:
         return [self.coordinate(elements, axis) for axis in range(self.dimension)]
+
+    def extent(self) -> list[Range]:
+        """For each axis, a range that holds all elements."""
+        lo, hi = self.bounds(np.arange(self.element_count))
+        pairs = zip(lo.min(axis=0), hi.max(axis=0), strict=True)
+        return [
+            (None if a == -np.inf else from_float(a), None if b == np.inf else from_float(b))
+            for a, b in pairs
+        ]
 
     def cover_from(self, start: int) -> Corners:
         """Boxes that cover the elements from this one on."""

@@ -17,7 +17,7 @@ from pavar._arithmetic.polynomials import ring
 from pavar._arithmetic.rationals import ExactArray, Vector, object_array
 from pavar._arithmetic.rounding import Array
 from pavar._cells.cuboids import Cuboids
-from pavar._cells.geometry import Contact, Geometry
+from pavar._cells.geometry import Contact, Geometry, Range
 
 
 @dataclass(frozen=True)
@@ -149,6 +149,9 @@ class Grid(Cuboids):
                 if j != axis
             ]
             yield element - stride, element, [corner, *steps]
+
+    def extent(self) -> list[Range]:
+        return [(axis.lo, axis.hi) for axis in self.axes]
 
     def cover_from(self, start: int) -> Corners:
         """One block of cells per axis."""

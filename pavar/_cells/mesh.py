@@ -16,7 +16,7 @@ from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.polynomials import Affine, Poly
 from pavar._arithmetic.rationals import ExactArray, Vector
 from pavar._arithmetic.rounding import Array, Balls
-from pavar._cells.geometry import Contact, Geometry
+from pavar._cells.geometry import Contact, Geometry, Range
 
 
 class Mesh(Geometry):
@@ -50,6 +50,13 @@ class Mesh(Geometry):
 
     def bounds(self, elements: Array) -> Corners:
         return self.bounds_of(self.simplices[elements])
+
+    def extent(self) -> list[Range]:
+        used = self.points[np.unique(self.simplices)]
+        columns = enumerate(used.comparable().T)
+        return [
+            (used.item((c.argmin(), axis)), used.item((c.argmax(), axis))) for axis, c in columns
+        ]
 
     def bounds_of(self, vertex_lists: Array) -> Corners:
         lo, hi = self.points[vertex_lists.T].bounds()

@@ -11,7 +11,6 @@ from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.polynomials import Affine
 from pavar._arithmetic.rounding import Array, Balls, quiet
 from pavar._cells.geometry import Geometry
-from pavar._errors import InputError
 
 _CHUNK = 1 << 16
 
@@ -32,8 +31,10 @@ class Overlay(Geometry):
             parts = (slice(k, k + _CHUNK) for k in range(0, len(i) + 1, _CHUNK))
             kept = ~np.concatenate([_apart(first, i[part], second, j[part]) for part in parts])
             first, second, i, j = second, first, j[kept], i[kept]
+        # With no point in common, one empty element stands in.
+        self.is_void = not len(i) or any(getattr(g, "is_void", False) for g in (first, second))
         if not len(i):
-            raise InputError("the partitions have no point in common")
+            i = j = np.zeros(1, dtype=np.intp)
         order = np.lexsort([j, i])
         self.hosts, self.guests = i[order], j[order]
         self.element_count = len(order)

@@ -18,11 +18,8 @@ from pavar._arithmetic.polynomials import Poly
 from pavar._arithmetic.rationals import ExactArray, float_above, float_below, object_array
 from pavar._arithmetic.rounding import Array
 from pavar._cells.cuboids import Cuboids
-from pavar._cells.geometry import Geometry
+from pavar._cells.geometry import Geometry, Range
 from pavar._errors import InputError, Undecided
-
-# The range of one variable. An end of None is infinite.
-Range = tuple[fmpq | None, fmpq | None]
 
 
 def axis_bound(poly: Poly, n: int) -> tuple[int, int, fmpq] | None:

@@ -45,7 +45,7 @@ def settle_batch(problem: Problem, batch: doubles.Batch, findings: Findings) -> 
     for element in np.setdiff1d(troubled, blank).tolist():
         # Where algebra is cheap, or must do all the work, it takes the whole element.
         spots = None
-        if _rounds(problem) and len(own := np.flatnonzero(left.task == element)):
+        if rounds(problem) and len(own := np.flatnonzero(left.task == element)):
             spots = balls.spots(left.take(own))
             for row in np.flatnonzero(roots.boxes.task == element).tolist():
                 kept[row] = not _in_spots(small_box(roots, row), spots)
@@ -72,12 +72,13 @@ def _in_spots(box: Box, spots: Sequence[Box]) -> bool:
     return any(box_within(box, spot) for spot in spots)
 
 
-def _rounds(problem: Problem) -> int:
+def rounds(problem: Problem) -> int:
     """How often to magnify. It is wasted on a multiple zero, so it must cost less than algebra."""
     n = problem.geometry.dimension
     if len(problem.equations) != n:
         return 0
-    return 24 if problem.field.transcendentals else min(problem.bezout // (16 if n <= 2 else 8), 24)
+    cost = problem.bezout * problem.field.degree
+    return 24 if problem.field.transcendentals else min(cost // (16 if n <= 2 else 8), 24)
 
 
 def settle(
@@ -95,13 +96,13 @@ def resolve(problem: Problem, job: Job, findings: Findings) -> None:
     chart = geometry.chart(element)
     try:
         polys = problem.polys(element)
-        if spots is None and _rounds(problem):
+        if spots is None and rounds(problem):
             spots = bounding_spots(problem, element, polys)
             magnify = True
         if spots is not None and magnify:
             findings.reached["balls"] += 1
             points, left = balls.magnify(
-                problem, polys, chart, spots, _rounds(problem), findings.ledger.counting()
+                problem, polys, chart, spots, rounds(problem), findings.ledger.counting()
             )
             report(problem, element, [(p, 1) for p in points], problem.numeric_proof, findings)
             if not left:

@@ -55,7 +55,7 @@ def _bounded(problem: Problem) -> str | None:
 
 
 def _in_doubles(problem: Problem) -> str | None:
-    degrees = doubles._degrees(problem)
+    degrees = doubles.common_degrees(problem)
     if fits(problem.geometry.factors, degrees):
         return None
     return f"Bernstein coefficients in doubles, and the degrees {degrees} are too high for that"

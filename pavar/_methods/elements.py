@@ -23,7 +23,7 @@ from pavar._rungs.verdicts import Ledger, Verdict
 def has_patches(problem: Problem, elements: Array) -> Array:
     """Where the pieces can be held as Bernstein coefficients in doubles."""
     geometry = problem.geometry
-    return geometry.is_bounded(elements) & fits(geometry.factors, doubles._degrees(problem))
+    return geometry.is_bounded(elements) & fits(geometry.factors, doubles.common_degrees(problem))
 
 
 def one_by_one(

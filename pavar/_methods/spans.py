@@ -28,7 +28,7 @@ from pavar._rungs.verdicts import Proof, Verdict
 @quiet
 def step(problem: Problem, elements: Array, findings: Findings) -> None:
     usable = has_patches(problem, elements)
-    spans, cut = doubles._within_constraints(problem, elements[usable], findings.ledger)
+    spans, cut = doubles.within_constraints(problem, elements[usable], findings.ledger)
     if len(spans):
         spans = _by_signs(problem, spans, cut, findings)
     one_by_one(_by_halving, problem, np.union1d(spans, elements[~usable]), findings)
@@ -37,7 +37,7 @@ def step(problem: Problem, elements: Array, findings: Findings) -> None:
 def _by_signs(problem: Problem, spans: Array, cut: Array, findings: Findings) -> Array:
     """Settle spans by the signs of coefficients and of knot values. Returns the others."""
     (pieces,), ledger = problem.equations, findings.ledger
-    f = pieces.enclose(spans).elevated(doubles._degrees(problem)).normalized()
+    f = pieces.enclose(spans).elevated(doubles.common_degrees(problem)).normalized()
     signs = Balls(f.coefficients, f.error).signs()
     changes, first, last, is_known = _controls(pieces, spans, signs)
     # The tests speak of the open span. A knot whose value may be 0 needs exact numbers.
@@ -62,7 +62,7 @@ def _controls(pieces: Pieces, spans: Array, signs: Array) -> tuple[Changes, Arra
     coefficients are the Bernstein coefficients. `signs` has those, with 0 for unknown.
     """
     if isinstance(pieces, BSplinePieces):
-        first, degree = pieces._firsts[0][spans], pieces.degrees[0]
+        first, degree = pieces.firsts[0][spans], pieces.degrees[0]
         changes = Changes.of(exact_signs(pieces.controls[first[0] : first[-1] + degree + 1]))
         return changes, first - first[0], first - first[0] + degree, np.ones(len(spans), dtype=bool)
     first = len(signs) * np.arange(len(spans))

@@ -19,7 +19,7 @@ from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.rationals import box_within, from_float
 from pavar._arithmetic.rounding import Array
-from pavar._ladder.descent import _rounds, settle
+from pavar._ladder.descent import rounds, settle
 from pavar._ladder.findings import Findings
 from pavar._methods.elements import keep_roots
 from pavar._methods.front import Front
@@ -69,11 +69,11 @@ class Subdivision(ABC):
 
     def solve(self, elements: Array) -> None:
         problem = self.problem
-        elements, cut = doubles._within_constraints(problem, elements, self.ledger)
-        elements, equations = doubles._without_sign(problem, elements, self.ledger)
+        elements, cut = doubles.within_constraints(problem, elements, self.ledger)
+        elements, equations = doubles.without_sign(problem, elements, self.ledger)
         if not len(elements):
             return
-        system = Patches.stack([f.elevated(doubles._degrees(problem)) for f in equations])
+        system = Patches.stack([f.elevated(doubles.common_degrees(problem)) for f in equations])
         system = system.on_cube(from_float(0.0), from_float(1.0)).normalized()
         room = max(_CAPACITY // (len(system.flat) * self.n), 1)
         budget = min(2**self.n * (48 + 4 * problem.bezout), room)
@@ -112,7 +112,7 @@ class Subdivision(ABC):
         while len(front):
             check_time()
             boxes = front.boxes
-            self.close(Verdict.OUTSIDE, front, doubles._misses(boxes, self._is_simplex))
+            self.close(Verdict.OUTSIDE, front, doubles.misses(boxes, self._is_simplex))
             self.close(Verdict.SIGN, front, front.system.signs().any(axis=0))
             self.close(Verdict.NOISE, front, front.system.is_noise().any(axis=0))
             self.close(Verdict.DEEP, front, boxes.width.max(axis=0) < _SMALLEST)
@@ -145,13 +145,13 @@ class Subdivision(ABC):
 
     def _report(self, roots: Isolated, cut: Array) -> None:
         """Hand down the open spots, and record the roots that lie in none."""
-        margins = doubles._margins(roots.balls(), self._is_simplex)
+        margins = doubles.margins(roots.balls(), self._is_simplex)
         side = np.min([margin.signs() for margin in margins], axis=0)
         kept, left = side >= 0, Boxes.join(self._left, self.n)
         for element in np.unique(left.task).tolist():
             check_time()
             spots = balls.spots(left.take(np.flatnonzero(left.task == element)))
-            magnify = element not in self._crowded and _rounds(self.problem) > 0
+            magnify = element not in self._crowded and rounds(self.problem) > 0
             settle(self.problem, element, spots, magnify, self.findings)
             for k in np.flatnonzero(roots.boxes.task == element).tolist():
                 kept[k] &= not any(box_within(small_box(roots, k), spot) for spot in spots)

@@ -16,7 +16,7 @@ from flint import fmpq_mat, fmpq_poly, fmpz_poly
 
 from pavar._algebra.ideals import Ideal
 from pavar._algebra.real_roots import factors
-from pavar._algebra.triangular import _Quotient, _radical, _squarefree
+from pavar._algebra.triangular import Quotient, radical, squarefree
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import Poly, ring
 from pavar._errors import Undecided
@@ -48,8 +48,8 @@ def towers(ideal: Ideal) -> list[Tower]:
     """
     if len(ideal.standard_monomials()) > _MAX_ZEROS:
         raise Undecided(f"there are over {_MAX_ZEROS} complex zeros, too many to triangularize")
-    full = _Quotient(ideal)
-    reduced = full if _separates(full, 0) or _separates(full, 3) else _radical(ideal, full)
+    full = Quotient(ideal)
+    reduced = full if _separates(full, 0) or _separates(full, 3) else radical(ideal, full)
     k = next(k for k in count(0, 3) if _separates(reduced, k))
     coordinates = reduced.in_powers_of(reduced.form(k))
     weights = [k**i for i in range(ideal.variables)]
@@ -62,9 +62,9 @@ def towers(ideal: Ideal) -> list[Tower]:
     return found
 
 
-def _separates(quotient: _Quotient, k: int) -> bool:
+def _separates(quotient: Quotient, k: int) -> bool:
     check_time()
-    return _squarefree(quotient.form(k).charpoly()).degree() == quotient.size
+    return squarefree(quotient.form(k).charpoly()).degree() == quotient.size
 
 
 def _minimal_polynomials(coordinates: list[fmpq_poly], modulus: fmpq_poly) -> list[Poly]:

@@ -11,7 +11,7 @@ from flint import arb, fmpq, fmpq_poly
 from pavar._algebra.ideals import Ideal
 from pavar._algebra.points import AlgebraicPoint
 from pavar._algebra.real_roots import RealRoot, isolate
-from pavar._algebra.simple_points import _newton_krawczyk
+from pavar._algebra.simple_points import newton_krawczyk
 from pavar._arithmetic.arbs import precision, rising
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import Affine, gradient
@@ -34,8 +34,8 @@ _UNIT = fmpq(0), fmpq(1)
 def step(problem: Problem, elements: Array, findings: Findings) -> None:
     # A Gröbner basis is dear, so signs first clear the elements that they can.
     usable = has_patches(problem, elements)
-    left, _ = doubles._within_constraints(problem, elements[usable], findings.ledger)
-    left, _ = doubles._without_sign(problem, left, findings.ledger)
+    left, _ = doubles.within_constraints(problem, elements[usable], findings.ledger)
+    left, _ = doubles.without_sign(problem, left, findings.ledger)
     one_by_one(_solve_element, problem, np.union1d(left, elements[~usable]), findings)
 
 
@@ -80,7 +80,7 @@ def _verified(tower: Tower, leaf: Box) -> RealRoot | None:
     check_time()
     bits = -3 - max(magnitude(hi - lo) for lo, hi in leaf)
     centre = [arb((lo + hi) / 2).mid() for lo, hi in leaf]
-    box = _newton_krawczyk(tower.equations, list(map(gradient, tower.equations)), centre, [], bits)
+    box = newton_krawczyk(tower.equations, list(map(gradient, tower.equations)), centre, [], bits)
     if box is None or not box_within(leaf, box):
         return None
     # The zero's t is a root of the modulus in the form's range. Alone there, it names the zero.

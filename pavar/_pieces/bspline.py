@@ -50,13 +50,13 @@ class BSplinePieces(Pieces):
         self.knots = list(knots)
         self.controls = controls
         # Per axis and span of positive length, the index of the first control that acts on it.
-        self._firsts = []
+        self.firsts = []
         axes, smoothness = [], []
         for line, k in zip(knots, degrees, strict=True):
             base = line[k : len(line) - k]
             values = base.comparable()
             firsts = np.flatnonzero(values[:-1] < values[1:])
-            self._firsts.append(firsts)
+            self.firsts.append(firsts)
             axes.append(Axis(base[np.r_[firsts, firsts[-1] + 1]]))
             smoothness.append(max(k - int(np.diff(firsts).max(initial=0)), -1))
         self._last: tuple[int, Poly] | None = None
@@ -68,7 +68,7 @@ class BSplinePieces(Pieces):
         rank = len(self.degrees)
         index, knots = [], []
         for axis, (_, spans) in enumerate(self.geometry.spans(elements)):
-            first, k = self._firsts[axis][spans], self.degrees[axis]
+            first, k = self.firsts[axis][spans], self.degrees[axis]
             index.append(first + np.arange(k + 1).reshape(-1, *(1,) * (rank - axis)))
             knots.append(self.knots[axis][first + np.arange(1, 2 * k + 1)[:, None]])
         return self.controls[tuple(index)], knots

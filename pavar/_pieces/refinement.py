@@ -12,6 +12,7 @@ from pavar._arithmetic.rounding import Array
 from pavar._cells.geometry import Geometry
 from pavar._cells.grid import Axis, Grid
 from pavar._cells.overlay import Overlay
+from pavar._errors import InputError
 from pavar._pieces.base import Pieces
 from pavar._pieces.moved import moved
 from pavar._pieces.smoothness import smoothness
@@ -31,6 +32,14 @@ def on_common_geometry(operands: Sequence[Pieces]) -> list[Pieces]:
         else:
             done = _on_common_grid([*done, pieces]) or _on_overlay(done, pieces)
     return done
+
+
+def on_shared_region(operands: Sequence[Pieces]) -> list[Pieces]:
+    """As `on_common_geometry`, for functions that are meant to have a point in common."""
+    common = on_common_geometry(operands)
+    if isinstance(common[0].geometry, Overlay) and common[0].geometry.is_void:
+        raise InputError("the partitions have no point in common")
+    return common
 
 
 def _on_overlay(done: list[Pieces], pieces: Pieces) -> list[Pieces]:

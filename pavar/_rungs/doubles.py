@@ -38,10 +38,10 @@ class Batch:
 
 
 def chunk_size(problem: Problem) -> int:
-    return max(_CHUNK_SIZE // prod(d + 1 for d in _degrees(problem)), 64)
+    return max(_CHUNK_SIZE // prod(d + 1 for d in common_degrees(problem)), 64)
 
 
-def _degrees(problem: Problem) -> tuple[int, ...]:
+def common_degrees(problem: Problem) -> tuple[int, ...]:
     columns = zip(*(pieces.degrees for pieces in problem.equations), strict=True)
     return tuple(max(1, *column) for column in columns)
 
@@ -49,11 +49,11 @@ def _degrees(problem: Problem) -> tuple[int, ...]:
 @quiet
 def solve_chunk(problem: Problem, elements: Array, ledger: Ledger) -> Batch:
     geometry, n = problem.geometry, problem.geometry.dimension
-    degrees = _degrees(problem)
+    degrees = common_degrees(problem)
     usable = geometry.is_bounded(elements) & fits(geometry.factors, degrees)
     elements, skipped = elements[usable], elements[~usable]
-    elements, cut = _within_constraints(problem, elements, ledger)
-    elements, system = _without_sign(problem, elements, ledger)
+    elements, cut = within_constraints(problem, elements, ledger)
+    elements, system = without_sign(problem, elements, ledger)
     if not len(elements):
         nothing = Boxes.join([], n)
         return Batch(Outcome(Isolated.join([], n), nothing, nothing), np.zeros(0, bool), skipped)
@@ -62,11 +62,11 @@ def solve_chunk(problem: Problem, elements: Array, ledger: Ledger) -> Batch:
     is_simplex = len(geometry.factors) == 1
     boxes = Boxes.cubes(elements, n, *map(to_float, _START))
     outcome = search(
-        stacked.on_cube(*_START), boxes, ledger, problem, lambda b: _misses(b, is_simplex)
+        stacked.on_cube(*_START), boxes, ledger, problem, lambda b: misses(b, is_simplex)
     )
-    signs = np.array(
-        [margin.signs() for margin in _margins(outcome.roots.balls(), is_simplex)]
-    ).min(axis=0)
+    signs = np.array([margin.signs() for margin in margins(outcome.roots.balls(), is_simplex)]).min(
+        axis=0
+    )
     kept = np.flatnonzero(signs >= 0)
     outcome, inside = (
         Outcome(outcome.roots.take(kept), outcome.stuck, outcome.crowded),
@@ -75,7 +75,7 @@ def solve_chunk(problem: Problem, elements: Array, ledger: Ledger) -> Batch:
     return Batch(outcome, inside & ~np.isin(outcome.roots.boxes.task, cut), skipped)
 
 
-def _within_constraints(problem: Problem, elements: Array, ledger: Ledger) -> tuple[Array, Array]:
+def within_constraints(problem: Problem, elements: Array, ledger: Ledger) -> tuple[Array, Array]:
     """The elements that may meet the constraints, and those of them that a border may cut."""
     geometry = problem.geometry
     cut = ~geometry.is_whole(elements)
@@ -94,11 +94,11 @@ def uncut(problem: Problem, elements: Array) -> Array:
     """Where the constraints are proved to hold on the whole closed element."""
     if not problem.constraints:
         return problem.geometry.is_whole(elements)
-    kept, cut = _within_constraints(problem, np.unique(elements), Ledger())
+    kept, cut = within_constraints(problem, np.unique(elements), Ledger())
     return np.isin(elements, np.setdiff1d(kept, cut))
 
 
-def _without_sign(problem: Problem, elements: Array, ledger: Ledger) -> tuple[Array, list[Patches]]:
+def without_sign(problem: Problem, elements: Array, ledger: Ledger) -> tuple[Array, list[Patches]]:
     """The elements on which no equation is seen to have one sign, and the equations there."""
     system: list[Patches] = []
     for pieces in problem.equations:
@@ -112,14 +112,14 @@ def _without_sign(problem: Problem, elements: Array, ledger: Ledger) -> tuple[Ar
     return elements, system
 
 
-def _misses(boxes: Boxes, is_simplex: bool) -> Array:
+def misses(boxes: Boxes, is_simplex: bool) -> Array:
     """Where a box has no point in the reference element. These sums of short ends are exact."""
     nearest = np.maximum(boxes.lo, 0)
     reach = nearest.sum(axis=0) if is_simplex else nearest.max(axis=0)
     return (boxes.hi < 0).any(axis=0) | (reach > 1)
 
 
-def _margins(point: list[Balls], is_simplex: bool) -> list[Balls]:
+def margins(point: list[Balls], is_simplex: bool) -> list[Balls]:
     """The functions that are positive inside the reference element."""
     one = Balls.exact(np.ones(1))
     far = [sum(point[1:], point[0])] if is_simplex else point

@@ -27,8 +27,8 @@ def bounding_spots(problem: Problem, element: int, polys: list[Poly]) -> list[Bo
     For large R there is none, unless the terms of top degree have a common real zero.
     """
     geometry, n = problem.geometry, problem.geometry.dimension
-    # In the plane, resultants are faster than this.
-    is_needed = (n > 2 and not problem.prefers_algebra) or bool(problem.field.transcendentals)
+    # For rational data in the plane, resultants are faster than this.
+    is_needed = (n > 2 and not problem.prefers_algebra) or bool(problem.field.extra)
     if not is_needed or geometry.is_bounded(np.array([element]))[0] or not all(polys):
         return None
     exponents = list(_EXPONENTS)
