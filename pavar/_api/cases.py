@@ -65,7 +65,10 @@ class Evaluator:
         if op == "variable":
             return self._variable(node)
         if op == "^":
-            return limits.power(self._expand(node.args[0]), node.args[1].value, place)
+            if node not in self._known:
+                power = limits.power(self._expand(node.args[0]), node.args[1].value, place)
+                self._known[node] = self.field.reduce(power)
+            return self._known[node]
         args = list(map(self._expand, node.args))
         if op == "+":
             while len(args) > 1:

@@ -27,6 +27,7 @@ _LOOKALIKES = str.maketrans(
 _RELATIONS = {"=": "Eq", "==": "Eq", "!=": "Ne", "≠": "Ne", "≤": "<=", "≥": ">="} | {
     op: op for op in ("<", "<=", ">", ">=")
 }
+_POWER = ("^", "**")
 _ALIASES = {"abs": "Abs", "max": "Max", "min": "Min", "π": "pi"}
 # As variables these would silently mean something else than the user intends.
 _NOT_FINITE = {"nan", "NaN", "inf", "oo", "zoo"}
@@ -54,6 +55,7 @@ class _Parser:
         self.place, self.line, self.column = place, line, column
         self.breaks = [m.start() for m in re.finditer("\n", text)]
         self.depth = 0
+        self.powers: dict[tuple[str, str], Node] = {}
 
     def at(self, token: _Token) -> str:
         if self.line is None:
@@ -100,13 +102,27 @@ class _Parser:
         return terms[0] if len(terms) == 1 else syntax.operate("+", terms, terms[0].place)
 
     def product(self) -> Node:
-        factors = [self.signed()]
+        factors = [self.factor()]
         while token := self.accept("*", "/"):
-            factors.append(self.signed())
+            factors.append(self.factor())
             if token.text == "/":
                 place = self.at(token)
                 factors[-1] = syntax.operate("/", (syntax.number(1, place), factors[-1]), place)
         return factors[0] if len(factors) == 1 else syntax.operate("*", factors, factors[0].place)
+
+    def factor(self) -> Node:
+        """A long polynomial repeats few powers such as ``x^3``, so each is built once."""
+        if len(self.tokens) < 4 or self.tokens[-2].text not in _POWER:
+            return self.signed()
+        after, exponent, _, base = self.tokens[-4:]
+        if (base.kind, exponent.kind) != ("name", "number") or after.text in _POWER:
+            return self.signed()
+        key = base.text, exponent.text
+        if key in self.powers:
+            del self.tokens[-3:]
+        else:
+            self.powers[key] = self.signed()
+        return self.powers[key]
 
     def signed(self) -> Node:
         self.depth += 1
@@ -120,7 +136,7 @@ class _Parser:
                 node = syntax.negative(node)
         else:
             node = self.atom()
-            if token := self.accept("^", "**"):
+            if token := self.accept(*_POWER):
                 node = syntax.power(node, self.signed(), self.at(token))
         self.depth -= 1
         return node

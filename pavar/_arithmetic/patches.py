@@ -64,6 +64,23 @@ def _product_table(dimension: int, left: int, right: int) -> tuple[Array, Array]
     )
 
 
+@cache
+def _binomials(degree: int) -> Array:
+    return np.array([[float(comb(degree, i))] for i in range(degree + 1)])
+
+
+def _powers(t: Array, degree: int) -> Array:
+    """Rows t^0 to t^degree, by doubling. In any order of products, t^i meets i - 1 roundings."""
+    powers = np.empty((degree + 1, len(t)))
+    powers[0], powers[1:2] = 1, t
+    known = 1
+    while known < degree:
+        count = min(known, degree - known)
+        np.multiply(powers[1 : count + 1], powers[known], out=powers[known + 1 : known + count + 1])
+        known += count
+    return powers
+
+
 @dataclass(frozen=True)
 class Patches:
     """`coefficients` has an axis per factor, then the axes of the batch; `error` the latter."""
@@ -228,15 +245,7 @@ class Patches:
         """
         result = self.coefficients
         for degree, t in zip(self.degrees, point, strict=True):
-            basis = np.empty((degree + 1, len(t)))
-            basis[0] = 1
-            for i in range(degree):
-                np.multiply(basis[i], t, out=basis[i + 1])
-            rest, power = 1 - t, 1.0
-            for i in range(degree - 1, -1, -1):
-                power = power * rest
-                basis[i] *= power
-                basis[i] *= float(comb(degree, i))
+            basis = _powers(t, degree) * _powers(1 - t, degree)[::-1] * _binomials(degree)
             result = np.einsum("k...n,kn->...n", result, basis)
         roundings = sum(3 * degree + 4 for degree in self.degrees)
         return Balls(result, up(self.error + gamma(roundings) * self.size) + 0 * result)
