@@ -201,6 +201,7 @@ def test_scipy_surfaces_and_extrapolation():
     # (x - 2)^2 on [0, 1].
     parabola = BSpline([0, 0, 0, 1, 1, 1], [4, 2, 1], 2)
     assert kinds(parabola) == [] and kinds(parabola, domain=(0, 3)) == ["minimum"]
+    assert kinds(parabola, domain=Partition.from_simplices([[0], [3]], [[0, 1]])) == ["minimum"]
     wave = BSpline(np.arange(-2, 5), [1, -1, 1, -1], 2, extrapolate="periodic")
     assert kinds(wave, domain=(0, 4)) == ["minimum", "maximum"] * 2
 

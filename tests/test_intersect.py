@@ -134,8 +134,8 @@ def test_extrapolation_and_assumptions():
     assert not intersect(diagonal, [(3, 0), (3, 6)])
     (root,) = intersect(diagonal, [(3, 0), (3, 6)], domain=[(0, 4), (0, 1)])
     assert root.exact() == (3, S.Half) and holds(root, (3, 3))
-    p = sympy.Symbol("p", positive=True)
-    assert [root.exact() for root in intersect((p, p**2), (t, 4))] == [(2, 2)]
+    for p in sympy.Symbol("p", positive=True), sympy.Symbol("p", negative=False):
+        assert [root.exact() for root in intersect((p, p**2), (t, 4))] == [(2, 2)]
 
 
 def test_time_limit():

@@ -17,7 +17,6 @@ from pavar._api.spline import Spline
 from pavar._api.statement import Statement, read_statement, state
 from pavar._api.zero_set import ZeroSet
 from pavar._arithmetic.deadline import time_limit
-from pavar._cells.grid import Grid
 from pavar._errors import Incomplete, InputError, Undecided
 from pavar._ladder.findings import Findings, Gaps
 from pavar._ladder.merge import merge
@@ -111,8 +110,8 @@ def _read_surface(surface: Any, variables: Any, floats: Floats) -> Spline:
 
 def _reach(statement: Statement) -> list[Side | None]:
     """The ranges to which `solve` continues a spline that extrapolates."""
-    if statement.cells is not None and isinstance(statement.cells._geometry, Grid):
-        return [Side(axis.lo, axis.hi) for axis in statement.cells._geometry.axes]
+    if statement.cells is not None:
+        return [Side(*ends) for ends in statement.cells._geometry.extent()]
     return statement.sides
 
 

@@ -79,10 +79,8 @@ def read_curve(value: Any, name: str, side: Side | None, floats: Floats) -> Curv
         (plain.pop(0), one) if isinstance(part, Spline) else (paired.pop(0), paired.pop(0))
         for part in given
     ]
-    signs = ("nonnegative", "nonpositive", "nonzero")
-    parameter = sympy.Symbol(
-        name, **{sign: True for sign in signs if symbol.assumptions0.get(sign)}
-    )
+    # The statement's only conditions are what the symbol's assumptions say of its sign.
+    parameter = sympy.Symbol(name, **(symbol.assumptions0 if statement.conditions else {}))
     is_binary = any(spline._binary for spline in statement.splines)
     return Curve([top for top, _ in pairs], [bottom for _, bottom in pairs], parameter, is_binary)
 
