@@ -105,6 +105,8 @@ def _has_lone_point(is_zero, point, listed):
 
 
 def _membership(points, symbols, values):
+    if isinstance(points, sp.ProductSet):
+        return z3.BoolVal(True)
     condition = points.as_relational(symbols[0]) if len(symbols) == 1 else points.condition
     condition = sp.sympify(condition).replace(
         lambda e: e.is_Relational and e.has(sp.oo, -sp.oo), lambda e: sp.true
@@ -258,7 +260,9 @@ def _overlay_case(rng):
     splines, choices = [], []
     while len(splines) < 2:
         found, _, cells, symbols = rng.choice([_mesh_case, _grid_case, _polygon_case])(rng)
-        if len(symbols) == 2:
+        # On one and the same partition, only pieces of the same cell go together.
+        is_new = not choices or [c[0] for c in cells] != [c[0] for c in choices[0]]
+        if len(symbols) == 2 and is_new:
             splines.append(found[0])
             choices.append([(region, polys[0]) for region, polys in cells])
     return splines, {}, [(a & b, [p, q]) for (a, p), (b, q) in product(*choices)], symbols

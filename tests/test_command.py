@@ -107,6 +107,17 @@ def test_bad_files(run, content, message):
     assert re.search(message, err)
 
 
+def test_jobs(run):
+    content = {"equations": ["(x^2 - 2)^2 * (x - 1)"], "partition": {"grid": [[-2, 0, 1, 2]]}}
+    status, out, _ = run(content, "--jobs", "2", "--digits", "3")
+    assert status == 0
+    assert [line.split() for line in out.splitlines()[2:]] == [
+        ["-1.41", "2", "0"],
+        ["1.00", "1", "1,2"],
+        ["1.41", "2", "2"],
+    ]
+
+
 def test_missing_file(capsys):
     assert main(["solve", "no-such-file.json"]) == 2
     assert "no-such-file.json: No such file" in capsys.readouterr().err

@@ -258,6 +258,7 @@ def test_oversized_input_is_refused_under_a_cap(tmp_path):
     paths = [tmp_path / str(k) for k in range(len(OVERSIZED))]
     for path, content in zip(paths, OVERSIZED, strict=True):
         path.write_text(content)
+    paths.append("/dev/zero")
     result = subprocess.run([sys.executable, "-c", script, *paths], capture_output=True, text=True)
     assert result.stdout.split() == ["2"] * len(paths), result.stderr[-2000:]
     assert len(result.stderr.splitlines()) == len(paths)

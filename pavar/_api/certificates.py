@@ -6,8 +6,10 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
+from pavar._api.assembly import state
+from pavar._api.frame import Frame
 from pavar._api.numbers import Floats, read_seconds, shown
-from pavar._api.statement import Frame, read_statement, state
+from pavar._api.statement import read_statement
 from pavar._arithmetic.deadline import time_limit
 from pavar._certificate import checker
 from pavar._certificate.building import build, statement

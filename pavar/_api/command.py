@@ -7,7 +7,10 @@ import json
 import os
 import sys
 from collections.abc import Callable, Sequence
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from importlib.metadata import version
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +19,15 @@ from pavar._api.digits import coordinate_digits, decimal_text
 from pavar._api.files import write_whole
 from pavar._api.output import check_target, write_json
 from pavar._api.partition import counted
-from pavar._api.problem_file import read_problem
+from pavar._api.problem_file import read_bytes, read_problem
 from pavar._api.root import Root
 from pavar._api.solving import solve
 from pavar._api.zero_set import ZeroSet
-from pavar._errors import Incomplete, InputError
+from pavar._errors import Incomplete, InputError, PavarError
 
 _REJECTED, _BAD_INPUT, _INCOMPLETE, _UNCERTIFIED = 1, 2, 3, 4
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
-_MAX_DIGITS = 100_000
+_MAX_COUNT = 100_000
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -34,9 +37,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
     sys.set_int_max_str_digits(0)
     try:
         return _solve(options) if options.command == "solve" else _verify(options)
-    except InputError as error:
+    except PavarError as error:
         print(f"pavar: {options.file}: {error}", file=sys.stderr)
-        return _BAD_INPUT
+        return _BAD_INPUT if isinstance(error, InputError) else _INCOMPLETE
+    except (BrokenExecutor, MemoryError) as error:
+        cause = "out of memory" if isinstance(error, MemoryError) else "a worker process died"
+        print(f"pavar: {options.file}: {cause}", file=sys.stderr)
+        return _INCOMPLETE
     except KeyboardInterrupt:
         return _INTERRUPTED
     except BrokenPipeError:
@@ -59,15 +66,16 @@ def _parser() -> argparse.ArgumentParser:
         f"{_UNCERTIFIED} solved but not certified.",
     )
     command.add_argument(
-        "file", metavar="FILE", help="a JSON problem file, or - for standard input"
+        "file", metavar="FILE", help="a JSON or text problem file, or - for standard input"
     )
     command.add_argument(
         "--json", action="store_true", help="print JSON with exact boxes, not a table"
     )
     command.add_argument(
-        "--digits", type=_digits, default=15, metavar="N", help="significant digits (default: 15)"
+        "--digits", type=_count, default=15, metavar="N", help="significant digits (default: 15)"
     )
     command.add_argument("--timeout", metavar="SECONDS", help="give up after this time")
+    command.add_argument("--jobs", type=_count, default=1, metavar="N", help="worker processes")
     command.add_argument("--certificate", metavar="OUT", help="write a proof to this file")
     command.add_argument("--plot", metavar="OUT", help="draw the answer to a .png, .svg or .pdf")
     command = commands.add_parser(
@@ -80,15 +88,16 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _digits(text: str) -> int:
-    if not (text.isdecimal() and 1 <= int(text) <= _MAX_DIGITS):
-        raise argparse.ArgumentTypeError(f"must be an integer from 1 to {_MAX_DIGITS}")
+def _count(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= _MAX_COUNT):
+        raise argparse.ArgumentTypeError(f"must be an integer from 1 to {_MAX_COUNT}")
     return int(text)
 
 
 def _read(name: str) -> bytes:
     try:
-        return sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
+        with nullcontext(sys.stdin.buffer) if name == "-" else open(name, "rb") as file:
+            return read_bytes(file)
     except OSError as error:
         raise InputError(error.strerror or str(error)) from None
 
@@ -99,7 +108,8 @@ def _solve(options: argparse.Namespace) -> int:
     draw = None if options.plot is None else _plotter(options.plot, options.file)
     failure = None
     try:
-        zeros = solve(**read_problem(data), timeout=options.timeout)
+        with _workers(options.jobs) as executor:
+            zeros = solve(**read_problem(data), timeout=options.timeout, executor=executor)
     except Incomplete as error:
         zeros, failure = error.partial, error
         print(f"pavar: {options.file}: {error}", file=sys.stderr)
@@ -118,6 +128,11 @@ def _solve(options: argparse.Namespace) -> int:
     if draw is not None:
         draw(zeros)
     return status
+
+
+def _workers(jobs: int) -> AbstractContextManager[Executor | None]:
+    """Processes start on demand, so there are never more than tasks. Windows allows 61."""
+    return nullcontext() if jobs == 1 else ProcessPoolExecutor(min(jobs, 61), get_context("spawn"))
 
 
 def _plotter(name: str, source: str) -> Callable[[ZeroSet], None]:

@@ -13,7 +13,7 @@ from pavar._algebra.real_roots import RealRoot
 from pavar._api import display
 from pavar._api.digits import interval_text
 from pavar._api.expressions import write_algebraic, write_polynomial, write_region
-from pavar._api.statement import Frame
+from pavar._api.frame import Frame
 from pavar._arithmetic.polynomials import Poly, lift
 from pavar._errors import InputError
 from pavar._ladder.loci import Locus

@@ -13,12 +13,8 @@ from pavar._api.numbers import shown
 from pavar._api.spline import Spline
 from pavar._api.statement import Statement
 from pavar._arithmetic.deadline import check_time
-from pavar._arithmetic.polynomials import total_degree
 from pavar._arithmetic.rationals import float_above, float_below, to_float
-from pavar._cells.geometry import Contact, Geometry
-from pavar._cells.grid import Grid
-from pavar._cells.mesh import Mesh, polytope_vertices
-from pavar._cells.overlay import Overlay
+from pavar._cells.geometry import Contact
 from pavar._errors import InputError
 from pavar._pieces.base import Pieces
 from pavar._pieces.explicit import BernsteinPieces
@@ -46,9 +42,6 @@ def check_smooth(pieces: Pieces, sides: list[Side | None], statement: Statement)
         check_time()
         if not (matters[contact[0]] and matters[contact[1]]):
             continue
-        contact = _with_vertices(geometry, contact)
-        if contact[2] == []:
-            continue
         mu = smoothness(pieces, [contact])
         # On a flat region `smoothness` looks at values only, but its piece's gradient is solved.
         if mu < 1 or (contact[2] is None and any(smoothness(s, [contact]) < 0 for s in slopes)):
@@ -57,18 +50,6 @@ def check_smooth(pieces: Pieces, sides: list[Side | None], statement: Statement)
                 f"the surface is not C^1: its {what} jumps {_place(pieces, contact, statement)}"
                 + _ROUNDING_HINT * _is_rounded(statement.splines[0])
             )
-
-
-def _with_vertices(geometry: Geometry, contact: Contact) -> Contact:
-    """Polytopes of an overlay meet in the hull of some vertices, which spares exact algebra."""
-    host, pair = geometry, contact[:2]
-    while isinstance(host, Overlay):
-        host = host.first
-    if contact[2] is None and isinstance(host, Grid | Mesh) and not geometry.field.extra:
-        forms = [poly for element in pair for poly, _ in geometry.constraints(element)]
-        if geometry.is_bounded(np.array(pair)).any() and max(map(total_degree, forms)) <= 1:
-            return *pair, polytope_vertices(forms)
-    return contact
 
 
 def _is_rounded(spline: Spline) -> bool:

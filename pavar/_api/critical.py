@@ -6,15 +6,15 @@ import time
 from dataclasses import replace
 from typing import Any
 
+from pavar._api.assembly import state
 from pavar._api.creases import check_smooth
 from pavar._api.critical_set import CriticalPoints, classified
-from pavar._api.domains import Side
 from pavar._api.numbers import Floats, is_list, located, read_seconds, shown
-from pavar._api.partition import counted
 from pavar._api.scipy_objects import is_scipy_spline
-from pavar._api.solving import _Regions, solve
+from pavar._api.solving import solve
 from pavar._api.spline import Spline
-from pavar._api.statement import Statement, read_statement, state
+from pavar._api.statement import Statement, read_statement
+from pavar._api.unresolved import completed
 from pavar._api.zero_set import ZeroSet
 from pavar._arithmetic.deadline import time_limit
 from pavar._errors import Incomplete, InputError, Undecided
@@ -53,7 +53,7 @@ def critical_points(
     deadline = time.monotonic() + read_seconds(timeout)
     spline = _read_surface(surface, variables, floats)
     statement = read_statement(spline, variables, domain, where, floats)
-    sides = _reach(statement)
+    sides = statement.reach()
     whole, _ = state(replace(statement, conditions=[], cells=None, sides=sides))
     slopes = spline.gradient()
 
@@ -85,16 +85,7 @@ def critical_points(
     # After a time-out, what was found gets a moment to be classified.
     with time_limit(max(time_left(), 1.0)):
         points = classified(zeros, replace(whole, constraints=[], field=zeros._frame.field))
-    if points._answer.gaps:
-        left = _Regions(points._answer.gaps, points._frame)
-        raise Incomplete(
-            f"could not finish in cell {left[0].cell}: {left[0].reason}. Proved: "
-            f"{counted(len(points), 'critical point')}. "
-            f"Unresolved: {counted(len(left), 'region')}.",
-            points,
-            left,
-        )
-    return points
+    return completed(points, "critical point")
 
 
 def _read_surface(surface: Any, variables: Any, floats: Floats) -> Spline:
@@ -106,13 +97,6 @@ def _read_surface(surface: Any, variables: Any, floats: Floats) -> Spline:
         if is_list(surface):
             raise InputError(f"it must be one spline or expression, not {shown(surface)}")
         return Spline.from_sympy(surface, variables, floats=floats)
-
-
-def _reach(statement: Statement) -> list[Side | None]:
-    """The ranges to which `solve` continues a spline that extrapolates."""
-    if statement.cells is not None:
-        return [Side(*ends) for ends in statement.cells._geometry.extent()]
-    return statement.sides
 
 
 def _unsolved(statement: Statement, reason: str) -> ZeroSet:

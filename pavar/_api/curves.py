@@ -9,6 +9,7 @@ import numpy as np
 import sympy
 
 from pavar._algebra.fields import field_of
+from pavar._api.assembly import state
 from pavar._api.cases import Evaluator
 from pavar._api.domains import Side
 from pavar._api.expressions import read_expression, symbols_in
@@ -16,7 +17,7 @@ from pavar._api.numbers import Floats, is_irrational, is_list, read_array, read_
 from pavar._api.partition import Partition, counted
 from pavar._api.scipy_objects import component_count, is_scipy_spline
 from pavar._api.spline import Spline
-from pavar._api.statement import read_statement, state
+from pavar._api.statement import read_statement
 from pavar._api.syntax import Node, constants_in
 from pavar._arithmetic.polynomials import ring
 from pavar._cells.geometry import Geometry

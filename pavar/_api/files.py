@@ -10,7 +10,7 @@ from typing import Any
 
 from pavar._api import syntax
 from pavar._api.numbers import Floats, located
-from pavar._api.problem_file import read_problem
+from pavar._api.problem_file import read_bytes, read_problem
 from pavar._api.saving import write_problem
 from pavar._api.statement import read_statement
 from pavar._api.syntax import Node
@@ -21,8 +21,8 @@ def load(path: str | os.PathLike[str]) -> dict[str, Any]:
 
     The file is a JSON problem file or a text file. ``["equations"]`` lists `Spline`s and texts.
     """
-    with located(str(path)):
-        problem = read_problem(Path(path).read_bytes())
+    with located(str(path)), open(path, "rb") as file:
+        problem = read_problem(read_bytes(file))
     for key in ("equations", "where"):
         problem[key] = [
             syntax.text_of(e) if isinstance(e, Node) else e for e in problem.get(key, [])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, get_args
+from typing import Any, BinaryIO, get_args
 
 import numpy as np
 
@@ -24,13 +24,21 @@ FORMAT = "pavar-problem"
 VERSION = 1
 
 
-MAX_FILE_BYTES = 1 << 30
+MAX_FILE_BYTES = 1 << 29
+
+
+def read_bytes(file: BinaryIO) -> bytes:
+    """The content, read in blocks so that an endless stream is refused in time."""
+    blocks = []
+    while block := file.read(1 << 24):
+        blocks.append(block)
+        if sum(map(len, blocks)) > MAX_FILE_BYTES:
+            raise InputError(f"the file is larger than {MAX_FILE_BYTES >> 20} MB")
+    return b"".join(blocks)
 
 
 def read_problem(data: bytes) -> dict[str, Any]:
     """The arguments of `solve` that a file's bytes stand for. It is JSON if it opens a bracket."""
-    if len(data) > MAX_FILE_BYTES:
-        raise InputError(f"the file is larger than {MAX_FILE_BYTES >> 20} MB")
     content = _decode(data)
     if not content.lstrip().startswith(("{", "[")):
         return read_text_problem(content)

@@ -13,8 +13,8 @@ from pavar._algebra.fields import sign_at
 from pavar._api import display
 from pavar._api.digits import coordinate_digits, coordinate_float, interval_text, relative_interval
 from pavar._api.expressions import read_expression, read_polynomials, write_algebraic
+from pavar._api.frame import Frame
 from pavar._api.numbers import read_integer, read_number, shown, to_sympy
-from pavar._api.statement import Frame
 from pavar._arithmetic.arbs import precision, to_ball
 from pavar._arithmetic.polynomials import Affine
 from pavar._arithmetic.rationals import Box, bits_for, box_intersection, boxes_meet

@@ -3,23 +3,21 @@
 from __future__ import annotations
 
 import math
-from bisect import bisect_right
-from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 
+from pavar._api.assembly import state, unexplored
 from pavar._api.numbers import Floats, read_seconds, shown
-from pavar._api.partition import counted
 from pavar._api.progress import meter_for
 from pavar._api.root import read_tolerance
-from pavar._api.statement import Frame, read_statement, state, unexplored
+from pavar._api.statement import read_statement
+from pavar._api.unresolved import completed
 from pavar._api.zero_set import ZeroSet
 from pavar._arithmetic.deadline import time_left, time_limit
-from pavar._errors import Incomplete, InputError, Undecided, Unresolved
-from pavar._ladder.findings import Findings, Gaps
+from pavar._errors import InputError, Undecided
+from pavar._ladder.findings import Findings
 from pavar._ladder.merge import merge
 from pavar._ladder.schedule import descend
 from pavar._methods.choice import choose
@@ -83,16 +81,7 @@ def solve(
         # After a time-out, what was found gets a moment to be put in order.
         with time_limit(max(time_left(), 1.0)):
             answer = merge(problem, findings, width, frame.order)
-    zeros = ZeroSet._of(answer, replace(frame, method=method))
-    if answer.gaps:
-        left = _Regions(answer.gaps, frame)
-        raise Incomplete(
-            f"could not finish in cell {left[0].cell}: {left[0].reason}. "
-            f"Proved: {counted(len(zeros), 'root')}. Unresolved: {counted(len(left), 'region')}.",
-            zeros,
-            left,
-        )
-    return zeros
+    return completed(ZeroSet._of(answer, replace(frame, method=method)), "root")
 
 
 def _read_executor(executor: Any) -> Any:
@@ -101,34 +90,3 @@ def _read_executor(executor: Any) -> Any:
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor must be an Executor or a Dask client, not {shown(executor)}")
     return executor
-
-
-class _Regions(Sequence[Unresolved]):
-    """The unresolved regions, made on demand: after a time-out there may be one per cell."""
-
-    def __init__(self, gaps: list[Gaps], frame: Frame) -> None:
-        self._gaps, self._frame = gaps, frame
-        self._starts = [0, *accumulate(len(gap.elements) for gap in gaps)]
-
-    def __len__(self) -> int:
-        return self._starts[-1]
-
-    @overload
-    def __getitem__(self, index: int) -> Unresolved: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Unresolved]: ...
-    def __getitem__(self, index: int | slice) -> Unresolved | list[Unresolved]:
-        chosen = range(len(self))[index]
-        if isinstance(chosen, range):
-            return [self[k] for k in chosen]
-        group = bisect_right(self._starts, chosen) - 1
-        gap, k = self._gaps[group], chosen - self._starts[group]
-        geometry, element = self._frame.partition._geometry, int(gap.elements[k])
-        lo, hi, row = gap.lo, gap.hi, k
-        if isinstance(gap.elements, range):
-            (lo, hi), row = geometry.bounds(np.array([element])), 0
-        box = list(zip(lo[row].tolist(), hi[row].tolist(), strict=True))
-        return Unresolved(geometry.cell_of(element), self._frame.arrange(box), gap.reason)
-
-    def __repr__(self) -> str:
-        return f"[{', '.join([*map(repr, self[:5]), *['...'] * (len(self) > 5)])}]"

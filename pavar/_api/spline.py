@@ -39,6 +39,7 @@ from pavar._api.partition import Partition, as_partition, counted
 from pavar._api.scipy_objects import Beyond, is_scipy_spline, read_scipy
 from pavar._api.spline_display import spline_bundle
 from pavar._api.syntax import constants_in, number, operate
+from pavar._api.variables import adopted_symbols, derivative_axes, guessed_symbols, read_variables
 from pavar._arithmetic.polynomials import ring
 from pavar._cells.geometry import Geometry
 from pavar._cells.grid import Grid
@@ -89,8 +90,8 @@ class Spline:
         nodes = [read_expression(p, f"the piece of cell {k}", floats) for k, p in enumerate(given)]
         free = symbols_in(nodes)
         if variables is None:
-            variables = partition._symbols or _guessed_symbols(geometry.dimension, free)
-        self._symbols = _read_variables(variables, geometry, [*(partition._symbols or ()), *free])
+            variables = partition._symbols or guessed_symbols(geometry.dimension, free)
+        self._symbols = read_variables(variables, geometry, [*(partition._symbols or ()), *free])
         if partition._symbols not in (None, self._symbols):
             raise InputError(
                 f"the partition has the variables {partition._symbols}, not {self._symbols}"
@@ -129,7 +130,7 @@ class Spline:
         (4*x**2 - 4*x + 1,)
         """
         partition = _read_partition(partition)
-        symbols = _read_variables(variables, partition._geometry)
+        symbols = read_variables(variables, partition._geometry)
         binary = is_binary(coefficients, floats) or (floats is None and partition._binary)
         return cls._of(read_bernstein(partition, coefficients, floats), symbols, binary)
 
@@ -153,7 +154,7 @@ class Spline:
         """
         pieces = bsplines.whole_support(knots, coefficients, degree, floats)
         binary = is_binary(knots, floats) or is_binary(coefficients, floats)
-        return cls._of(pieces, _read_variables(variables, pieces.geometry), binary)
+        return cls._of(pieces, read_variables(variables, pieces.geometry), binary)
 
     @classmethod
     def from_scipy(
@@ -175,7 +176,7 @@ class Spline:
         index = None if component is None else read_integer(component, "component")
         pieces, beyond = read_scipy(obj, index, floats, close_jumps)
         return cls._of(
-            pieces, _read_variables(variables, pieces.geometry), floats != "decimal", beyond
+            pieces, read_variables(variables, pieces.geometry), floats != "decimal", beyond
         )
 
     @classmethod
@@ -278,33 +279,9 @@ class Spline:
         In one variable, ``diff()`` and ``diff(2)`` will do.
         """
         pieces = self._pieces
-        for axis in self._derivative_axes(variables):
+        for axis in derivative_axes(variables, self.variables, max(pieces.degrees)):
             pieces = Derivative([pieces], axis)
         return self._with(pieces)
-
-    def _derivative_axes(self, given: Sequence[Any]) -> list[int]:
-        names = [symbol.name for symbol in self.variables]
-        flat = [part for item in given for part in (item if is_list(item) else [item])]
-        if not flat or not isinstance(flat[0], str | sympy.Symbol):
-            if len(names) > 1:
-                raise InputError(f"diff needs one of the variables {', '.join(names)}")
-            flat.insert(0, names[0])
-        orders = [0] * len(names)
-        axis = None
-        for item in flat:
-            if isinstance(item, str | sympy.Symbol):
-                if str(item) not in names:
-                    raise InputError(f"diff: {item} is not among the variables {', '.join(names)}")
-                axis = names.index(str(item))
-                orders[axis] += 1
-            elif axis is None:
-                raise InputError(f"diff: the order {shown(item)} follows no variable")
-            else:
-                orders[axis] += read_integer(item, "the order of a derivative") - 1
-                axis = None
-        # Past the degree, every derivative is 0.
-        most = max(self._pieces.degrees) + 1
-        return [axis for axis, order in enumerate(orders) for _ in range(min(order, most))]
 
     def gradient(self) -> tuple[Spline, ...]:
         """The first derivative by each variable."""
@@ -415,24 +392,6 @@ def _read_partition(value: Any) -> Partition:
     return partition
 
 
-def _guessed_symbols(dimension: int, free: Sequence[sympy.Symbol]) -> Sequence[sympy.Symbol] | None:
-    return free if len(free) >= dimension else adopted_symbols(dimension, free)
-
-
-def _read_variables(
-    variables: Any, geometry: Geometry, known: Sequence[sympy.Symbol] = ()
-) -> Symbols | None:
-    if variables is None:
-        return None
-    symbols = read_symbols(variables, known)
-    if len(symbols) != geometry.dimension:
-        raise InputError(
-            f"the partition has {counted(geometry.dimension, 'dimension')}, but the variables are "
-            f"{', '.join(map(str, symbols))}"
-        )
-    return symbols
-
-
 def shared_symbols(splines: Sequence[Spline]) -> Symbols | None:
     """The variables of those splines that have any, which must agree."""
     dimensions = sorted({spline._pieces.geometry.dimension for spline in splines})
@@ -444,14 +403,3 @@ def shared_symbols(splines: Sequence[Spline]) -> Symbols | None:
     if len(named) > 1:
         raise InputError(f"one spline has the variables {named[0]}, another {named[1]}")
     return named[0] if named else None
-
-
-def adopted_symbols(dimension: int, free: Sequence[sympy.Symbol]) -> Symbols | None:
-    """The variables that a spline without any takes on when it meets these symbols."""
-    if not free:
-        return None
-    by_name = {symbol.name: symbol for symbol in free}
-    defaults = default_symbols(dimension)
-    if dimension == len(free) == 1:
-        return tuple(free)
-    return tuple(by_name.get(symbol.name, symbol) for symbol in defaults)

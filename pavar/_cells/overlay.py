@@ -2,15 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from pavar._algebra.fields import joint_field
 from pavar._algebra.sets import Constraint
 from pavar._arithmetic.box_pairs import Corners, meeting_pairs
+from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.patches import Patches
-from pavar._arithmetic.polynomials import Affine
+from pavar._arithmetic.polynomials import Affine, total_degree
 from pavar._arithmetic.rounding import Array, Balls, quiet
-from pavar._cells.geometry import Geometry
+from pavar._cells.geometry import Contact, Geometry
+from pavar._cells.grid import Grid
+from pavar._cells.mesh import Mesh, polytope_vertices
 
 _CHUNK = 1 << 16
 
@@ -74,6 +79,24 @@ class Overlay(Geometry):
 
     def slopes(self, elements: Array, axis: int) -> dict[int, Balls]:
         return self.first.slopes(self.hosts[elements], axis)
+
+    def contacts(self) -> Iterator[Contact]:
+        """Bounded polytopes meet in the hull of some vertices, which spares exact algebra."""
+        host = self.first
+        while isinstance(host, Overlay):
+            host = host.first
+        for a, b, _ in super().contacts():
+            check_time()
+            forms = [poly for element in (a, b) for poly, _ in self.constraints(element)]
+            is_linear = not self.field.extra and max(map(total_degree, forms), default=0) <= 1
+            if not (
+                isinstance(host, Grid | Mesh)
+                and is_linear
+                and self.is_bounded(np.array([a, b])).any()
+            ):
+                yield a, b, None
+            elif corners := polytope_vertices(forms):
+                yield a, b, corners
 
     def same_as(self, other: Geometry) -> bool:
         return self is other or (

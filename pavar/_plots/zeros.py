@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from pavar._algebra.resultants import plane_zeros
+from pavar._api.assembly import state
+from pavar._api.frame import Frame
 from pavar._api.solving import solve
 from pavar._api.spline import Spline
-from pavar._api.statement import Frame, read_statement, state
+from pavar._api.statement import read_statement
 from pavar._api.zero_set import ZeroSet
 from pavar._arithmetic.polynomials import Poly, gradient
 from pavar._arithmetic.rationals import Box, outer_floats, to_float
