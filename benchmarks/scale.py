@@ -9,6 +9,7 @@ import tracemalloc
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import workloads
 from comparison import best_time, solve_field
 
@@ -31,28 +32,33 @@ def _measure(path: Path) -> tuple[int, float, float, float]:
     return roots, seconds, tracemalloc.get_traced_memory()[1] / 1e6, resident
 
 
+def _side_by_side(data, copies: int):
+    """Copies of a field along the first axis: more cells at the same density of roots."""
+    points, simplices, components = data
+    moved = np.vstack([points + np.array([2 * k, 0]) for k in range(copies)])
+    cells = np.vstack([simplices + k * len(points) for k in range(copies)])
+    return moved, cells, [np.tile(rows, (copies, 1)) for rows in components]
+
+
+def _row(name: str, data, base: tuple[float, float] | None = None) -> tuple[float, float]:
+    context = multiprocessing.get_context("spawn")
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, context) as pool:
+        path = Path(folder, "input")
+        path.write_bytes(pickle.dumps(data))
+        roots, seconds, allocated, resident = pool.submit(_measure, path).result()
+    ratios = " | " if base is None else f"{seconds / base[0]:.1f} | {allocated / base[1]:.1f}"
+    cells = len(data[1]) if isinstance(data, tuple) else len(data.c) - data.k
+    figures = f"{cells} | {roots} | {seconds:.3g} | {allocated:.0f} | {resident:.0f}"
+    print(f"| {name} | {figures} | {ratios} |", flush=True)
+    return seconds, allocated
+
+
 def main() -> None:
     print("| input | cells | roots | s | allocated, MB | process, MB | time ratio | memory ratio |")
     print("|---" * 8 + "|")
-    for make, sizes, rest in (
-        (workloads.signal, (10**5, 10**6), (3,)),
-        (workloads.field, (50003, 500003), (2, 3)),
-    ):
-        before = None
-        for size in sizes:
-            data = make(size, *rest)
-            context = multiprocessing.get_context("spawn")
-            with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, context) as pool:
-                Path(folder, "input").write_bytes(pickle.dumps(data))
-                roots, seconds, allocated, resident = pool.submit(
-                    _measure, Path(folder, "input")
-                ).result()
-            ratios = (
-                " | "
-                if before is None
-                else f"{seconds / before[0]:.1f} | {allocated / before[1]:.1f}"
-            )
-            cells = len(data[1]) if isinstance(data, tuple) else size
-            figures = f"{cells} | {roots} | {seconds:.3g} | {allocated:.0f} | {resident:.0f}"
-            print(f"| `{make.__name__}{size, *rest}` | {figures} | {ratios} |", flush=True)
-            before = seconds, allocated
+    base = _row("`signal(100000, 3)`", workloads.signal(10**5, 3))
+    _row("`signal(1000000, 3)`", workloads.signal(10**6, 3), base)
+    field = workloads.field(50003, 2, 3)
+    base = _row("`field(50003, 2, 3)`", field)
+    _row("ten copies of it", _side_by_side(field, 10), base)
+    _row("`field(500003, 2, 3)`", workloads.field(500003, 2, 3), base)

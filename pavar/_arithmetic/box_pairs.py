@@ -18,9 +18,11 @@ def meeting_pairs(first: Corners, second: Corners) -> tuple[Array, Array]:
     descend together. Only comparisons are used, so the answer is exact.
     """
     lo, hi = first
-    if len(lo) * len(second[0]) <= _FEW_PAIRS:
-        meet = (lo[:, None] <= second[1]) & (second[0] <= hi[:, None])
-        i, j = np.nonzero(meet.all(axis=2))
+    if len(lo) * len(second[0]) <= _FEW_PAIRS or min(len(lo), len(second[0])) <= 4:
+        meet = np.ones((len(lo), len(second[0])), dtype=bool)
+        for k in range(lo.shape[1]):
+            meet &= (lo[:, k, None] <= second[1][:, k]) & (second[0][:, k] <= hi[:, k, None])
+        i, j = np.nonzero(meet)
         return i, j
     order = _morton_order(second[0])
     levels = [(second[0][order], second[1][order])]

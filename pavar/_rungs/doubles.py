@@ -17,7 +17,8 @@ from pavar._rungs.problem import Problem
 from pavar._rungs.search import Outcome, search
 from pavar._rungs.verdicts import Ledger, Verdict
 
-_CHUNK_SIZE = 1 << 16
+# Coefficients in tensor form per chunk.
+_LINE_CHUNK, _CHUNK = 1 << 16, 1 << 21
 
 # The search starts a little outside the element, so that a zero on its
 # boundary is proved like any other. The odd width keeps simple fractions off the cuts.
@@ -38,7 +39,10 @@ class Batch:
 
 
 def chunk_size(problem: Problem) -> int:
-    return max(_CHUNK_SIZE // prod(d + 1 for d in common_degrees(problem)), 64)
+    """In one variable a chunk should fit the cache. In more, a long search needs large arrays."""
+    factors = zip(problem.geometry.factors, common_degrees(problem), strict=True)
+    size = prod((degree + 1) ** k for k, degree in factors) * len(problem.equations)
+    return max((_LINE_CHUNK if problem.geometry.dimension == 1 else _CHUNK) // size, 16)
 
 
 def common_degrees(problem: Problem) -> tuple[int, ...]:
