@@ -45,13 +45,16 @@ def meeting_pairs(first: Corners, second: Corners) -> tuple[Array, Array]:
 def _morton_order(points: Array) -> Array:
     """An order along a space-filling curve, so that neighbours in it are near each other."""
     count, dimension = points.shape
-    bits = min(count.bit_length() // dimension + 2, 62 // dimension)
+    bits = max(min(count.bit_length() // dimension + 1, 62 // dimension, 10), 1)
+    # Each coordinate is ranked among a few quantiles, and the ranks' bits are interleaved.
+    ranks = np.arange(1 << bits)
+    spread = sum(((ranks >> bit) & 1) << (bit * dimension) for bit in range(bits))
     code = np.zeros(count, dtype=np.int64)
     for axis, column in enumerate(points.T):
-        rank = (np.searchsorted(np.sort(column), column) << bits) // count
-        for bit in range(bits):
-            code |= ((rank >> bit) & 1) << (bit * dimension + axis)
-    return np.argsort(code, kind="stable")
+        sample = np.sort(column[:: max(count >> 14, 1)])
+        quantiles = sample[ranks[1:] * len(sample) >> bits]
+        code |= np.take(spread, np.searchsorted(quantiles, column)) << axis
+    return np.argsort(code) if dimension > 1 else np.argsort(points[:, 0])
 
 
 def runs(lo: Array, hi: Array) -> Array:

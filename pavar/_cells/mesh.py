@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, reduce
 from itertools import combinations
 
 import numpy as np
@@ -136,18 +136,18 @@ class Facets:
     def __init__(self, simplices: Array) -> None:
         self.ordered = np.sort(simplices, axis=1)
         self._count, corners = simplices.shape
-        rows = np.concatenate([np.delete(self.ordered, k, axis=1) for k in range(corners)])
-        base = int(simplices.max()) + 1
+        columns, base = list(self.ordered.T), int(simplices.max()) + 1
+        sides = [columns[:k] + columns[k + 1 :] for k in range(corners)]
         if base ** (corners - 1) < 2**63:
-            rows = (rows @ base ** np.arange(corners - 1))[:, None]
-        order = np.argsort(rows[:, 0]) if rows.shape[1] == 1 else np.lexsort(rows.T)
-        rows = rows[order]
-        same = np.flatnonzero((rows[1:] == rows[:-1]).all(axis=1))
+            sides = [[reduce(lambda key, column: key * base + column, side)] for side in sides]
+        keys = [np.concatenate(parts) for parts in zip(*sides, strict=True)]
+        order = np.argsort(keys[0]) if len(keys) == 1 else np.lexsort(keys)
+        same = np.flatnonzero(np.all([np.diff(key[order]) == 0 for key in keys], axis=0))
         alone = np.ones(len(order), dtype=bool)
         alone[same] = alone[same + 1] = False
         self.unshared = order[alone]
         # Three simplices on one facet: the first and the last are a pair too.
-        thrice = same[np.isin(same + 1, same)]
+        thrice = same[:-1][np.diff(same) == 1]
         self.shared = np.r_[order[same], order[thrice]], np.r_[order[same + 1], order[thrice + 2]]
 
     def element(self, facets: Array) -> Array:

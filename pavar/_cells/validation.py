@@ -37,7 +37,9 @@ def validate(mesh: Mesh) -> None:
         raise InputError(
             f"cell {cell} is flat: its vertices do not span {mesh.dimension} dimensions"
         )
-    a, b = (orientation[facets.element(f)] * (-1) ** facets.opposite(f) for f in facets.shared)
+    a, b = (
+        orientation[facets.element(f)] * (1 - 2 * (facets.opposite(f) & 1)) for f in facets.shared
+    )
     _refuse(mesh, *(facets.element(f[a == b]) for f in facets.shared))
 
     rim = facets.unshared
