@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from pavar import PavarError, solve
+from pavar import CertificateError, PavarError, solve, verify
 from pavar._api.problem_file import read_problem
 
 # Set PAVAR_FUZZ to a larger number for a longer run.
@@ -180,8 +180,8 @@ def damaged_text(rng):
     return text
 
 
-def damaged_file(rng):
-    data = json.loads(json.dumps(rng.choice(FILES)))
+def damaged_file(rng, files=FILES):
+    data = json.loads(json.dumps(rng.choice(files)))
     for _ in range(rng.randint(1, 2)):
         slots, pending = [], [data]
         for holder in pending:
@@ -207,6 +207,18 @@ def test_only_our_errors_come_out(damage):
             faults.setdefault(repr(error)[:70], content)
     assert not faults, "\n".join(f"{fault}: {content!r}" for fault, content in faults.items())
     assert 0 < solved < ROUNDS
+
+
+def test_the_checker_only_rejects():
+    paths = (Path(__file__).parent / "certificates").glob("*.json")
+    certificates = [json.loads(path.read_text()) for path in sorted(paths)]
+    rejected = 0
+    for seed in range(ROUNDS):
+        try:
+            verify(json.loads(damaged_file(random.Random(seed), certificates)))
+        except CertificateError:
+            rejected += 1
+    assert rejected > ROUNDS / 2
 
 
 OVERSIZED = [

@@ -136,3 +136,10 @@ class Geometry(ABC):
         """The elements whose pieces are valid at the point, ascending."""
         exact = self.field.extend(self.field.algebraic_point(point))
         return [e for e in self.near(point) if satisfies(exact, self.constraints(e))]
+
+
+def margins(point: list[Balls], is_simplex: bool) -> list[Balls]:
+    """The functions that are positive inside the reference element."""
+    one = Balls.exact(np.ones(1))
+    far = [sum(point[1:], point[0])] if is_simplex else point
+    return [*point, *(one - u for u in far)]

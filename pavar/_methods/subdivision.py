@@ -19,6 +19,7 @@ from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.rationals import box_within, from_float
 from pavar._arithmetic.rounding import Array
+from pavar._cells.geometry import margins
 from pavar._ladder.descent import rounds, settle
 from pavar._ladder.findings import Findings
 from pavar._methods.elements import keep_roots
@@ -145,8 +146,8 @@ class Subdivision(ABC):
 
     def _report(self, roots: Isolated, cut: Array) -> None:
         """Hand down the open spots, and record the roots that lie in none."""
-        margins = doubles.margins(roots.balls(), self._is_simplex)
-        side = np.min([margin.signs() for margin in margins], axis=0)
+        distances = margins(roots.balls(), self._is_simplex)
+        side = np.min([margin.signs() for margin in distances], axis=0)
         kept, left = side >= 0, Boxes.join(self._left, self.n)
         for element in np.unique(left.task).tolist():
             check_time()

@@ -14,7 +14,7 @@ from pavar._arithmetic.patches import Patches, fits
 from pavar._arithmetic.polynomials import Affine, Poly, terms
 from pavar._arithmetic.rationals import Box, Interval, bits_for, magnitude, to_float, two_to
 from pavar._arithmetic.rounding import Array, Balls, up
-from pavar._cells.geometry import Geometry
+from pavar._cells.geometry import Geometry, margins
 from pavar._pieces.base import Pieces
 
 _CHUNK = 1 << 12
@@ -50,9 +50,8 @@ def strictly_inside(pieces: Pieces, boxes: Corners) -> Iterator[Inside]:
         rows, elements = index[start : start + _CHUNK], near[start : start + _CHUNK]
         point = [Balls(a, up(b - a)) for a, b in zip(lo[rows].T, hi[rows].T, strict=True)]
         local = local_coordinates(geometry, elements, point)
-        far = [sum(local[1:], local[0])] if len(geometry.factors) == 1 else local
-        margins = [*local, *(Balls.exact(np.ones(1)) - u for u in far)]
-        kept = np.flatnonzero(np.all([margin.signs() > 0 for margin in margins], axis=0))
+        distances = margins(local, len(geometry.factors) == 1)
+        kept = np.flatnonzero(np.all([margin.signs() > 0 for margin in distances], axis=0))
         if len(kept):
             yield Inside(rows[kept], elements[kept], [u[kept] for u in local])
 

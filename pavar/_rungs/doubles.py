@@ -10,7 +10,8 @@ from flint import fmpq
 
 from pavar._arithmetic.patches import Patches, fits
 from pavar._arithmetic.rationals import to_float
-from pavar._arithmetic.rounding import Array, Balls, quiet
+from pavar._arithmetic.rounding import Array, quiet
+from pavar._cells.geometry import margins
 from pavar._pieces.irrational import from_polynomials
 from pavar._rungs.boxes import Boxes, Isolated
 from pavar._rungs.problem import Problem
@@ -121,10 +122,3 @@ def misses(boxes: Boxes, is_simplex: bool) -> Array:
     nearest = np.maximum(boxes.lo, 0)
     reach = nearest.sum(axis=0) if is_simplex else nearest.max(axis=0)
     return (boxes.hi < 0).any(axis=0) | (reach > 1)
-
-
-def margins(point: list[Balls], is_simplex: bool) -> list[Balls]:
-    """The functions that are positive inside the reference element."""
-    one = Balls.exact(np.ones(1))
-    far = [sum(point[1:], point[0])] if is_simplex else point
-    return [*point, *(one - u for u in far)]
