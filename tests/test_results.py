@@ -128,3 +128,9 @@ def test_sets_and_sequences():
 def test_cells_of_different_grids_refer_to_their_refinement():
     zeros = solve(on_line([0, 2, 4], x - 3, x - 3), domain=Partition.from_grid([1, R(5, 2), 5]))
     assert (len(zeros.partition), zeros[0].cells) == (3, (2,))
+
+
+def test_exact_coordinates_of_high_degree():
+    names, equations = workloads.dense(2, 8)
+    root = solve(equations, names, domain=(-1, 1))[0]
+    assert [value.as_coeff_Mul()[1].poly.degree() for value in root.exact()] == [64, 64]

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 
 from flint import arb_poly, fmpq, fmpq_poly
 
@@ -16,12 +17,10 @@ from pavar._arithmetic.polynomials import (
     Poly,
     arity,
     lift,
-    multivariate,
     ring,
     sign_on_box,
     terms,
     total_degree,
-    univariate,
 )
 from pavar._arithmetic.rationals import Box, Vector, boxes_meet, sign, two_to
 from pavar._errors import Undecided
@@ -102,11 +101,18 @@ class AlgebraicPoint(Point):
     """The point with coordinates ``numerator_i(t) / denominator(t)``, for a real algebraic t.
 
     Keeping the denominator spares an inversion in Q(t), whose coefficients would be far longer.
+    `eliminant` may give, for an axis, a polynomial that has that coordinate as a root. The system
+    that the point solves yields one far more cheaply than t does.
     """
 
     def __init__(
-        self, root: RealRoot, numerators: Sequence[fmpq_poly], denominator: fmpq_poly
+        self,
+        root: RealRoot,
+        numerators: Sequence[fmpq_poly],
+        denominator: fmpq_poly,
+        eliminant: Callable[[int], fmpq_poly] | None = None,
     ) -> None:
+        self._eliminant = eliminant
         self.dimension = len(numerators)
         self._root = root
         self._modulus = fmpq_poly(root.poly)
@@ -139,7 +145,10 @@ class AlgebraicPoint(Point):
 
     def project(self, axes: Iterable[int]) -> AlgebraicPoint:
         """The point with only these coordinates."""
-        return AlgebraicPoint(self._root, [self._numerators[i] for i in axes], self._denominator)
+        kept = tuple(axes)
+        eliminant = self._eliminant and partial(_renumbered, self._eliminant, kept)
+        numerators = [self._numerators[i] for i in kept]
+        return AlgebraicPoint(self._root, numerators, self._denominator, eliminant)
 
     def representation(self) -> tuple[RealRoot, list[fmpq_poly], fmpq_poly]:
         """The number t, the numerators and the denominator."""
@@ -214,17 +223,28 @@ class AlgebraicPoint(Point):
         numerator, denominator = self._numerators[axis], self._denominator
         if numerator == denominator.left_shift(1) % self._modulus:
             return self._root
-        # This resultant in t is the norm of x * denominator - numerator: up to a constant, a
-        # power of the minimal polynomial.
-        x = ring(2).gen(1)
-        relation = x * multivariate(denominator, 0, 2) - multivariate(numerator, 0, 2)
-        norm = multivariate(self._modulus, 0, 2).resultant(relation, 0)
-        ((minimal, _),) = factors(univariate(norm, 1))
+        candidates = [factor for factor, _ in factors((self._eliminant or self._norm)(axis))]
         for bits in rising():
-            roots = isolate(minimal, self.neighbourhood(bits)[axis])
+            window = self.neighbourhood(bits)[axis]
+            roots = [root for factor in candidates for root in isolate(factor, window)]
             if len(roots) == 1:
                 break
         return roots[0]
+
+    def _norm(self, axis: int) -> fmpq_poly:
+        """The norm of ``x * denominator - numerator``, interpolated at x = 0, 1, 2, ..."""
+        monic = self._modulus / self._modulus.leading_coefficient()
+        norm, basis = fmpq_poly(), fmpq_poly([1])
+        for x in range(monic.degree() + 1):
+            check_time()
+            value = monic.resultant(x * self._denominator - self._numerators[axis])
+            norm += basis * ((value - norm(x)) / basis(x))
+            basis *= fmpq_poly([-x, 1])
+        return norm
+
+
+def _renumbered(eliminant: Callable[[int], fmpq_poly], axes: tuple[int, ...], k: int) -> fmpq_poly:
+    return eliminant(axes[k])
 
 
 def rank_at(rows: Sequence[Sequence[Poly]], point: Point) -> int:

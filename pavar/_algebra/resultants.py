@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import count
 from math import comb, lcm
 
@@ -11,7 +12,7 @@ from flint import fmpq_poly, fmpz_poly
 from pavar._algebra.points import AlgebraicPoint
 from pavar._algebra.real_roots import RealRoot, factors, isolate
 from pavar._arithmetic.deadline import check_time
-from pavar._arithmetic.polynomials import Poly, distinct, ring, terms, total_degree
+from pavar._arithmetic.polynomials import Poly, distinct, ring, terms, total_degree, univariate
 from pavar._arithmetic.rationals import Box
 
 # A polynomial in y: its coefficients in Z[t], ascending, the last one not 0.
@@ -34,7 +35,7 @@ def crossings(
     while True:
         a, b = sorted((_sheared(f, k), _sheared(g, k)), key=len, reverse=True)
         if len(b) > 1 and (a[-1].degree() == 0 or b[-1].degree() == 0):
-            found = _lift_roots(_subresultants(a, b), k, windows)
+            found = _lift_roots(_subresultants(a, b), k, windows, partial(_eliminant, f, g))
             if found is not None:
                 return found
         k = -k + (k <= 0)
@@ -57,6 +58,10 @@ def plane_zeros(
         for point, _ in crossings(first, second, windows)
         if len(others) == 1 or not any(map(point.sign, others))
     ]
+
+
+def _eliminant(f: Poly, g: Poly, axis: int) -> fmpq_poly:
+    return univariate(f.resultant(g, 1 - axis), axis)
 
 
 def _sheared(poly: Poly, k: int) -> _InY:
@@ -101,7 +106,7 @@ def _subresultants(a: _InY, b: _InY) -> list[_InY]:
 
 
 def _lift_roots(
-    chain: list[_InY], k: int, windows: Sequence[Box] | None
+    chain: list[_InY], k: int, windows: Sequence[Box] | None, eliminant: Callable[[int], fmpq_poly]
 ) -> list[tuple[AlgebraicPoint, int]] | None:
     """The zero over each real root of the resultant, or None if some root has several."""
     (resultant,) = chain[0]
@@ -123,7 +128,9 @@ def _lift_roots(
             if not (excess % modulus).is_zero():
                 return None
         numerators = [bottom.left_shift(1) - k * top, top]
-        found += [(AlgebraicPoint(root, numerators, bottom), multiplicity) for root in roots]
+        found += [
+            (AlgebraicPoint(root, numerators, bottom, eliminant), multiplicity) for root in roots
+        ]
     return found
 
 

@@ -7,6 +7,7 @@ the triangular system ``p(t) = 0, x_i = r_i(t)`` for a linear form t that separa
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import count
 
 from flint import fmpq_mat, fmpq_poly
@@ -95,7 +96,12 @@ def real_points(ideal: Ideal) -> list[tuple[AlgebraicPoint, int]]:
     # Over the derivative as denominator the coefficients are much shorter (Rouillier).
     denominator = simple.derivative()
     numerators = [r * denominator % simple for r in reduced.in_powers_of(reduced.form(k))]
-    return [(AlgebraicPoint(root, numerators, denominator), times) for root, times in roots]
+    eliminant = partial(_eliminant, ideal)
+    return [(AlgebraicPoint(t, numerators, denominator, eliminant), times) for t, times in roots]
+
+
+def _eliminant(ideal: Ideal, axis: int) -> fmpq_poly:
+    return Quotient(ideal).actions[axis].charpoly()
 
 
 def local_multiplicity(polys: Sequence[Poly], point: Point) -> int:
