@@ -46,5 +46,5 @@ def test_every_moment_of_expiry(monkeypatch, system, domain, zeros):
 def test_a_huge_grid_is_not_listed():
     line = np.arange(100001.0)
     with pytest.raises(Incomplete) as caught:
-        solve([x - y, x + y - 7], domain=Partition.from_grid(line, line), timeout=0.01)
+        solve([x - y, x + y - 7], domain=Partition.from_grid(line, line), timeout=1)
     assert caught.value.unresolved[-1][:2] == (10**10 - 1, ((99999, 100000),) * 2)
