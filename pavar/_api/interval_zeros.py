@@ -7,20 +7,14 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import sympy
-from flint import fmpz, fmpz_poly
 
-from pavar._algebra.real_roots import RealRoot
 from pavar._api.display import column
 from pavar._api.expressions import write_algebraic
 from pavar._api.partition import counted
-from pavar._arithmetic.rationals import Interval
 from pavar._arithmetic.rounding import Array
 from pavar._uncertain.bands import IntervalZero, end_doubles, inner_intervals, outer_intervals
 
 _SHOWN = 10
-
-# An algebraic number as data that pickles: a polynomial's coefficients, and an interval.
-_Plain = tuple[list[fmpz], Interval] | None
 
 
 class Enclosure(NamedTuple):
@@ -37,19 +31,15 @@ class IntervalZeros(Sequence[sympy.Set]):
     """
 
     def __init__(self, zeros: Sequence[IntervalZero]) -> None:
-        self._plain = [(_plain(z.lo), _plain(z.hi), z.has_hi, z.has_lo) for z in zeros]
-
-    def _zero(self, index: int) -> IntervalZero:
-        lo, hi, has_hi, has_lo = self._plain[index]
-        return IntervalZero(_root(lo), _root(hi), has_hi, has_lo)
+        self._zeros = list(zeros)
 
     def __len__(self) -> int:
-        return len(self._plain)
+        return len(self._zeros)
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
-            return IntervalZeros([self._zero(k) for k in range(len(self))[index]])
-        zero = self._zero(index)
+            return IntervalZeros(self._zeros[index])
+        zero = self._zeros[index]
         lo = -sympy.oo if zero.lo is None else write_algebraic(zero.lo)
         if _is_point(zero):
             return sympy.FiniteSet(lo)
@@ -60,7 +50,7 @@ class IntervalZeros(Sequence[sympy.Set]):
 
     @cached_property
     def _ends(self) -> Array:
-        return end_doubles([self._zero(k) for k in range(len(self))])
+        return end_doubles(self._zeros)
 
     @property
     def outer(self) -> Array:
@@ -78,7 +68,7 @@ class IntervalZeros(Sequence[sympy.Set]):
         return len(self) == len(other) and list(self) == list(other)
 
     def __repr__(self) -> str:
-        texts = [_text(self._zero(k)) for k in range(min(len(self), _SHOWN))]
+        texts = [_text(self._zeros[k]) for k in range(min(len(self), _SHOWN))]
         listing = ", ".join(texts + ["..."] * (len(self) > _SHOWN))
         return f"<{counted(len(self), 'interval zero')}{': ' if texts else ''}{listing}>"
 
@@ -89,15 +79,7 @@ class IntervalZeros(Sequence[sympy.Set]):
         return plot_intervals(self, ax)
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
-        return column("interval zero", len(self), lambda k: _text(self._zero(k)))
-
-
-def _plain(root: RealRoot | None) -> _Plain:
-    return None if root is None else (root.poly.coeffs(), root.interval)
-
-
-def _root(plain: _Plain) -> RealRoot | None:
-    return None if plain is None else RealRoot(fmpz_poly(plain[0]), plain[1])
+        return column("interval zero", len(self), lambda k: _text(self._zeros[k]))
 
 
 def _is_point(zero: IntervalZero) -> bool:

@@ -26,7 +26,7 @@ class Family:
     domain: Interval | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Leave out the cached polynomials, which do not pickle."""
+        """Leave out the cached polynomials."""
         return type(self), (self.coefficients, self.domain)
 
     @property
