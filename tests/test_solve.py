@@ -215,3 +215,8 @@ def test_flint_precision_is_neither_used_nor_changed():
         assert flint.ctx.prec == 7
     finally:
         flint.ctx.prec = before
+
+
+def test_a_high_degree_on_a_simplex_skips_the_doubles():
+    (root,) = solve([x**50 + y - 2, x - y], domain=SQUARE, timeout=30)
+    assert root.exact() == (1, 1)
