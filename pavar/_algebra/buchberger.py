@@ -6,13 +6,12 @@ SymPy reduces in Python, and FLINT's own loop cannot be interrupted.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import lcm
 from typing import Any
 
 from flint import fmpz_mpoly_ctx, fmpz_mpoly_vec
 
 from pavar._arithmetic.deadline import check_time
-from pavar._arithmetic.polynomials import Poly, Powers, ring
+from pavar._arithmetic.polynomials import Poly, Powers, integral, ring
 
 
 def grevlex_key(powers: Sequence[int]) -> tuple[int, ...]:
@@ -36,7 +35,7 @@ def groebner_basis(polys: Sequence[Poly], n: int) -> list[Poly]:
     basis: list[int] = []
     pairs: dict[tuple[int, int], Powers] = {}
     pending = [
-        _integral(poly, context) for poly in sorted(polys, key=Poly.total_degree, reverse=True)
+        _over_integers(poly, context) for poly in sorted(polys, key=Poly.total_degree, reverse=True)
     ]
     reducers = fmpz_mpoly_vec([], context)
     while pending or pairs:
@@ -64,9 +63,8 @@ def groebner_basis(polys: Sequence[Poly], n: int) -> list[Poly]:
     return reduced
 
 
-def _integral(poly: Poly, context: fmpz_mpoly_ctx) -> Any:
-    scale = lcm(*(int(value.q) for value in poly.coeffs()))
-    return context.from_dict({powers: (value * scale).p for powers, value in poly.terms()})
+def _over_integers(poly: Poly, context: fmpz_mpoly_ctx) -> Any:
+    return context.from_dict({powers: value.p for powers, value in integral(poly).terms()})
 
 
 def _update(

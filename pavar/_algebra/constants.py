@@ -9,7 +9,7 @@ from typing import Any
 import sympy
 from flint import arb, fmpq, fmpq_poly, fmpz_poly
 
-from pavar._algebra.real_roots import RealRoot, factors, isolate
+from pavar._algebra.real_roots import RealRoot, identify, isolate
 from pavar._arithmetic.arbs import precision, rising, to_ball, to_interval
 from pavar._arithmetic.polynomials import multivariate, ring, univariate
 from pavar._arithmetic.rationals import Interval, two_to
@@ -93,15 +93,7 @@ def _as_root(expr: Any) -> RealRoot | None:
     if isinstance(expr, sympy.CRootOf):
         return constant(expr).root
     annihilator = _annihilator(expr)
-    if annihilator is None:
-        return None
-    candidates = [factor for factor, _ in factors(annihilator)]
-    for bits in rising():
-        window = Constant(expr, None).enclose(bits)
-        roots = [root for factor in candidates for root in isolate(factor, window)]
-        if len(roots) == 1:
-            break
-    return roots[0]
+    return None if annihilator is None else identify(annihilator, Constant(expr, None).enclose)
 
 
 def _annihilator(expr: Any) -> fmpq_poly | None:

@@ -9,7 +9,7 @@ from functools import partial
 
 from flint import arb_poly, fmpq, fmpq_poly
 
-from pavar._algebra.real_roots import RealRoot, factors, isolate
+from pavar._algebra.real_roots import RealRoot, identify
 from pavar._arithmetic.arbs import precision, rising, to_ball, to_interval
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import (
@@ -223,13 +223,8 @@ class AlgebraicPoint(Point):
         numerator, denominator = self._numerators[axis], self._denominator
         if numerator == denominator.left_shift(1) % self._modulus:
             return self._root
-        candidates = [factor for factor, _ in factors((self._eliminant or self._norm)(axis))]
-        for bits in rising():
-            window = self.neighbourhood(bits)[axis]
-            roots = [root for factor in candidates for root in isolate(factor, window)]
-            if len(roots) == 1:
-                break
-        return roots[0]
+        eliminant = (self._eliminant or self._norm)(axis)
+        return identify(eliminant, lambda bits: self.neighbourhood(bits)[axis])
 
     def _norm(self, axis: int) -> fmpq_poly:
         """The norm of ``x * denominator - numerator``, interpolated at x = 0, 1, 2, ..."""

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cmp_to_key
 from itertools import pairwise
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
+from pavar._arithmetic.arbs import rising
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.rationals import Interval, sign, simplest_between, two_to
 
@@ -118,6 +120,17 @@ def isolate(poly: fmpz_poly, window: Interval | None = None) -> list[RealRoot]:
     return found
 
 
+def identify(poly: fmpq_poly, enclose: Callable[[int], Interval]) -> RealRoot:
+    """The root of a polynomial that intervals, narrower with more bits, close in on."""
+    candidates = [factor for factor, _ in factors(poly)]
+    for bits in rising():
+        window = enclose(bits)
+        roots = [root for factor in candidates for root in isolate(factor, window)]
+        if len(roots) == 1:
+            break
+    return roots[0]
+
+
 def root_bound(poly: fmpz_poly) -> fmpq:
     """A power of two above Fujiwara's bound ``2 max |a_(n-k) / a_n|^(1/k)``."""
     *lower, lead = (int(value.bit_length()) for value in poly.coeffs())
@@ -125,11 +138,15 @@ def root_bound(poly: fmpz_poly) -> fmpq:
     return two_to(1 + max(-((lead - 1 - bits) // k) for k, bits in steps if bits))
 
 
+def on_ray(poly: fmpq_poly, lo: fmpq, hi: fmpq) -> fmpz_poly:
+    """A positive multiple of ``(1 + s)^d p(1 / (1 + s))``, for p the polynomial on [lo, hi]."""
+    on_unit = poly(fmpq_poly([lo, hi - lo])).numer()
+    return fmpz_poly(on_unit.coeffs()[::-1])(fmpz_poly([1, 1]))
+
+
 def _sign_changes(poly: fmpz_poly, lo: fmpq, hi: fmpq) -> int:
     """An upper bound, of the same parity, of the number of roots in (lo, hi)."""
-    on_unit = fmpq_poly(poly)(fmpq_poly([lo, hi - lo])).numer()
-    on_ray = fmpz_poly(on_unit.coeffs()[::-1])(fmpz_poly([1, 1]))
-    positive = [value > 0 for value in on_ray.coeffs() if value]
+    positive = [value > 0 for value in on_ray(fmpq_poly(poly), lo, hi).coeffs() if value]
     return sum(a != b for a, b in pairwise(positive))
 
 

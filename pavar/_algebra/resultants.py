@@ -5,14 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import count
-from math import comb, lcm
+from math import comb
 
 from flint import fmpq_poly, fmpz_poly
 
 from pavar._algebra.points import AlgebraicPoint
 from pavar._algebra.real_roots import RealRoot, factors, isolate
 from pavar._arithmetic.deadline import check_time
-from pavar._arithmetic.polynomials import Poly, distinct, ring, terms, total_degree, univariate
+from pavar._arithmetic.polynomials import (
+    Poly,
+    distinct,
+    integral,
+    ring,
+    terms,
+    total_degree,
+    univariate,
+)
 from pavar._arithmetic.rationals import Box
 
 # A polynomial in y: its coefficients in Z[t], ascending, the last one not 0.
@@ -66,11 +74,10 @@ def _eliminant(f: Poly, g: Poly, axis: int) -> fmpq_poly:
 
 def _sheared(poly: Poly, k: int) -> _InY:
     t, y = ring(2).gens()
-    sheared = terms(poly.compose(t - k * y, y))
-    scale = lcm(*(int(value.q) for _, value in sheared))
+    sheared = terms(integral(poly.compose(t - k * y, y)))
     rows = [fmpz_poly() for _ in range(max(j for (_, j), _ in sheared) + 1)]
     for (i, j), value in sheared:
-        rows[j][i] = (value * scale).p
+        rows[j][i] = value.p
     return rows
 
 

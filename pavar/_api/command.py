@@ -16,8 +16,7 @@ from typing import Any
 
 from pavar._api.certificates import CertificateError, verify
 from pavar._api.digits import coordinate_digits, decimal_text
-from pavar._api.files import write_whole
-from pavar._api.output import check_target, write_json
+from pavar._api.output import check_target, write_json, write_output
 from pavar._api.partition import counted
 from pavar._api.problem_file import read_bytes, read_problem
 from pavar._api.root import Root
@@ -142,14 +141,7 @@ def _plotter(name: str, source: str) -> Callable[[ZeroSet], None]:
     except ModuleNotFoundError as error:
         raise InputError(str(error)) from None
     path, kind = check_target(name, source), format_of(name)
-
-    def draw(zeros: ZeroSet) -> None:
-        try:
-            write_whole(path, render(zeros, kind))
-        except OSError as error:
-            raise InputError(f"cannot write {name}: {error.strerror or error}") from None
-
-    return draw
+    return lambda zeros: write_output(path, render(zeros, kind), name)
 
 
 def _verify(options: argparse.Namespace) -> int:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from math import lcm
 from typing import Any
 
 import sympy
@@ -14,7 +13,7 @@ from pavar._api import display
 from pavar._api.digits import interval_text
 from pavar._api.expressions import write_algebraic, write_polynomial, write_region
 from pavar._api.frame import Frame
-from pavar._arithmetic.polynomials import Poly, lift
+from pavar._arithmetic.polynomials import Poly, integral, lift
 from pavar._errors import InputError
 from pavar._ladder.loci import Locus
 
@@ -59,7 +58,7 @@ class Component:
         """The equations without the one that defines the algebraic generator."""
         field, polys = self._frame.field, self._locus.parts[0].equations
         lifted = (lift(poly, len(field.transcendentals)) for poly in polys)
-        return [_integral(poly) for poly in lifted if not field.reduce(poly).is_zero()]
+        return [integral(poly) for poly in lifted if not field.reduce(poly).is_zero()]
 
     @property
     def dimension(self) -> int | None:
@@ -125,8 +124,3 @@ class Component:
 
 def _end_text(end: RealRoot | None, infinity: str) -> str:
     return infinity if end is None else interval_text(AlgebraicPoint.number(end).enclose(64)[0])
-
-
-def _integral(poly: Poly) -> Poly:
-    """The multiple of a monic polynomial that has coprime integer coefficients."""
-    return poly * lcm(*(int(value.q) for value in poly.coeffs()))

@@ -30,8 +30,13 @@ def check_target(name: str, source: str) -> Path:
     return path
 
 
-def write_json(path: Path, data: Any) -> None:
+def write_output(path: Path, content: bytes, name: str | Path) -> None:
+    """`name` is what an error calls the file."""
     try:
-        write_whole(path, json.dumps(data, separators=(",", ":")).encode() + b"\n")
+        write_whole(path, content)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
+        raise InputError(f"cannot write {name}: {error.strerror or error}") from None
+
+
+def write_json(path: Path, data: Any) -> None:
+    write_output(path, json.dumps(data, separators=(",", ":")).encode() + b"\n", path)

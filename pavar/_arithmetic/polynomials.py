@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
+from math import lcm
 from typing import Any
 
 from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
@@ -62,6 +63,11 @@ def distinct(polys: Iterable[Poly]) -> list[Poly]:
         if not poly.is_zero() and (monic := poly / poly.leading_coefficient()) not in found:
             found.append(monic)
     return found
+
+
+def integral(poly: Poly) -> Poly:
+    """The polynomial times the least common denominator of its coefficients."""
+    return poly * lcm(*(int(value.q) for value in poly.coeffs()))
 
 
 def irreducible_factors(polys: Iterable[Poly]) -> list[Poly]:

@@ -13,14 +13,14 @@ from pavar._algebra.real_roots import RealRoot
 from pavar._algebra.sets import satisfies, satisfies_closed
 from pavar._algebra.systems import solve_exactly
 from pavar._arithmetic.deadline import check_time
-from pavar._arithmetic.rationals import Box, box_within, outer_floats
+from pavar._arithmetic.rationals import Box, outer_floats
 from pavar._arithmetic.rounding import Array
 from pavar._errors import Undecided
 from pavar._ladder.findings import Findings, Job, Zero
 from pavar._rungs import balls, corners, doubles
 from pavar._rungs.boxes import Boxes, Isolated
 from pavar._rungs.infinity import bounding_spots
-from pavar._rungs.problem import Problem, small_box
+from pavar._rungs.problem import Problem
 from pavar._rungs.verdicts import Proof
 
 # Adds the zeros of some elements to the findings. If it raises `Undecided`, that is dropped.
@@ -48,7 +48,7 @@ def settle_batch(problem: Problem, batch: doubles.Batch, findings: Findings) -> 
         if rounds(problem) and len(own := np.flatnonzero(left.task == element)):
             spots = balls.spots(left.take(own))
             for row in np.flatnonzero(roots.boxes.task == element).tolist():
-                kept[row] = not _in_spots(small_box(roots, row), spots)
+                kept[row] = not balls.in_spots(roots, row, spots)
         settle(problem, element, spots, spots is not None and element not in crowded, findings)
     placed, unplaced = corners.at_corners(problem, roots.take(np.flatnonzero(kept & ~batch.inside)))
     findings.rows += [roots.take(np.flatnonzero(kept & batch.inside)), placed]
@@ -66,10 +66,6 @@ def _add_stretches(problem: Problem, spans: Array, findings: Findings) -> None:
         owned = (not strict for _, strict in ends)
         stretch = Stretch([], ends, middle, 1, RealRoot.of(lo), RealRoot.of(hi), *owned)
         findings.parts.append((range(first, last + 1), stretch))
-
-
-def _in_spots(box: Box, spots: Sequence[Box]) -> bool:
-    return any(box_within(box, spot) for spot in spots)
 
 
 def rounds(problem: Problem) -> int:

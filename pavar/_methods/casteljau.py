@@ -7,8 +7,9 @@ from itertools import pairwise
 from math import comb, lcm
 
 import numpy as np
-from flint import fmpq, fmpq_poly, fmpz_poly
+from flint import fmpq, fmpq_poly
 
+from pavar._algebra.real_roots import on_ray
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.rationals import Interval, sign
 from pavar._methods.feasible import Changes
@@ -47,10 +48,9 @@ def _coefficients(poly: fmpq_poly, window: Interval) -> list[int]:
     Taylor shifts reach degrees at which the matrix of the conversion would be too large.
     """
     (lo, hi), d = window, poly.degree()
-    on_unit = poly(fmpq_poly([lo, hi - lo])).numer()
-    on_ray = fmpz_poly(on_unit.coeffs()[::-1])(fmpz_poly([1, 1]))
+    shifted = on_ray(poly, lo, hi)
     scale = lcm(*(comb(d, i) for i in range(d + 1)))
-    return [int(on_ray[d - i]) * (scale // comb(d, i)) for i in range(d + 1)]
+    return [int(shifted[d - i]) * (scale // comb(d, i)) for i in range(d + 1)]
 
 
 def _halves(row: list[int]) -> tuple[list[int], list[int]]:

@@ -17,7 +17,7 @@ import numpy as np
 from pavar._arithmetic.box_pairs import meeting_pairs
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.patches import Patches
-from pavar._arithmetic.rationals import box_within, from_float
+from pavar._arithmetic.rationals import from_float
 from pavar._arithmetic.rounding import Array
 from pavar._cells.geometry import margins
 from pavar._ladder.descent import rounds, settle
@@ -26,7 +26,7 @@ from pavar._methods.elements import keep_roots
 from pavar._methods.front import Front
 from pavar._rungs import balls, doubles, krawczyk
 from pavar._rungs.boxes import Boxes, Isolated
-from pavar._rungs.problem import Problem, small_box
+from pavar._rungs.problem import Problem
 from pavar._rungs.verdicts import Verdict
 
 # As a share of the width, on each side.
@@ -155,6 +155,6 @@ class Subdivision(ABC):
             magnify = element not in self._crowded and rounds(self.problem) > 0
             settle(self.problem, element, spots, magnify, self.findings)
             for k in np.flatnonzero(roots.boxes.task == element).tolist():
-                kept[k] &= not any(box_within(small_box(roots, k), spot) for spot in spots)
+                kept[k] &= not balls.in_spots(roots, k, spots)
         inside = (side > 0) & ~np.isin(roots.boxes.task, cut)
         keep_roots(self.problem, roots.take(np.flatnonzero(kept)), inside[kept], self.findings)

@@ -32,7 +32,7 @@ from pavar._arithmetic.rationals import (
     two_to,
 )
 from pavar._arithmetic.rounding import quiet, up
-from pavar._rungs.boxes import Boxes
+from pavar._rungs.boxes import Boxes, Isolated
 from pavar._rungs.problem import Problem, isolated_point, small_box
 from pavar._rungs.search import search
 from pavar._rungs.verdicts import Ledger
@@ -47,6 +47,12 @@ def spots(boxes: Boxes) -> list[Box]:
         tuple((lo - (hi - lo) * fmpq(3, 256), hi + (hi - lo) * fmpq(5, 512)) for lo, hi in box)
         for box in found
     ]
+
+
+def in_spots(roots: Isolated, k: int, spots: list[Box]) -> bool:
+    """Whether a root is sure to be found again by whoever takes over the spots."""
+    box = small_box(roots, k)
+    return any(box_within(box, spot) for spot in spots)
 
 
 @quiet
@@ -82,7 +88,7 @@ def magnify(
             points += [
                 isolated_point(polys, chart.after(frame), outcome.roots, k, problem.field)
                 for k in range(len(outcome.roots))
-                if not any(box_within(small_box(outcome.roots, k), spot) for spot in smaller)
+                if not in_spots(outcome.roots, k, smaller)
             ]
     return points, left + pending
 

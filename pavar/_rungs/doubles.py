@@ -69,14 +69,11 @@ def solve_chunk(problem: Problem, elements: Array, ledger: Ledger) -> Batch:
     outcome = search(
         stacked.on_cube(*_START), boxes, ledger, problem, lambda b: misses(b, is_simplex)
     )
-    signs = np.array([margin.signs() for margin in margins(outcome.roots.balls(), is_simplex)]).min(
-        axis=0
-    )
-    kept = np.flatnonzero(signs >= 0)
-    outcome, inside = (
-        Outcome(outcome.roots.take(kept), outcome.stuck, outcome.crowded),
-        signs[kept] > 0,
-    )
+    distances = margins(outcome.roots.balls(), is_simplex)
+    side = np.min([margin.signs() for margin in distances], axis=0)
+    kept = np.flatnonzero(side >= 0)
+    outcome = Outcome(outcome.roots.take(kept), outcome.stuck, outcome.crowded)
+    inside = side[kept] > 0
     return Batch(outcome, inside & ~np.isin(outcome.roots.boxes.task, cut), skipped)
 
 
