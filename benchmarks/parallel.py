@@ -1,4 +1,7 @@
-"""Two workers against none. The machine must be otherwise idle, and the pools are started first."""
+"""Two workers against none. The machine must be otherwise idle, and the workers are started first.
+
+Calls with and without workers alternate, so that a drift in the machine's speed meets both.
+"""
 
 from __future__ import annotations
 
@@ -9,10 +12,11 @@ from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import workloads
-from comparison import best_time
 from distributed import Client, LocalCluster
 
 import pavar
+
+ROUNDS, SECONDS = 4, 12
 
 
 def _inputs() -> dict:
@@ -34,25 +38,29 @@ def _inputs() -> dict:
     }
 
 
-def _share(call, pool, alone: float) -> float:
-    """This process's own processor time with workers, over the time without."""
-    start = time.process_time()
-    call(pool)
-    return (time.process_time() - start) / alone
+def _least(call, executor) -> np.ndarray:
+    """Rows without and with the workers: the seconds, and those of this process's processor."""
+    rounds, end = [], time.perf_counter() + SECONDS
+    while len(rounds) < 2 * ROUNDS or time.perf_counter() < end:
+        start = np.array([time.perf_counter(), time.process_time()])
+        call(executor if len(rounds) % 2 else None)
+        rounds.append([time.perf_counter(), time.process_time()] - start)
+    return np.array([np.min(rounds[0::2], axis=0), np.min(rounds[1::2], axis=0)])
 
 
 def main(chosen: str = "") -> None:
     warnings.filterwarnings("error", "Sending large graph")
-    print("| input | alone, s | two processes, s | Dask, s | serial share |\n" + "|---" * 5 + "|")
+    inputs = {name: call for name, call in _inputs().items() if chosen in name}
+    # The pool goes first: a Dask cluster changes the environment of all later processes.
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        pooled = [_least(call, pool) for call in inputs.values()]
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
-    with (
-        ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool,
-        LocalCluster(n_workers=2, **options) as cluster,
-        Client(cluster) as client,
-    ):
-        for name, call in _inputs().items():
-            if chosen in name:
-                times = [best_time(lambda c=call, e=e: c(e))[0] for e in (None, pool, client)]
-                figures = " | ".join(f"{seconds:.2f}" for seconds in times)
-                print(f"| {name} | {figures} | {_share(call, pool, times[0]):.0%} |", flush=True)
+    print("| input | alone, s | gain, two processes | gain, Dask | serial share |")
+    print("|---" * 5 + "|")
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        for (name, call), (alone, shared) in zip(inputs.items(), pooled, strict=True):
+            beside, on_dask = _least(call, client)[:, 0]
+            gains = f"{alone[0] / shared[0]:.2f} | {beside / on_dask:.2f}"
+            share = shared[1] / alone[1]
+            print(f"| {name} | {alone[0]:.2f} | {gains} | {share:.0%} |", flush=True)

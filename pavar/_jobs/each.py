@@ -76,7 +76,7 @@ def solve_each(
             check_floats(floats)
             problems = Problems(splines, levels, floats)
         is_left = np.ones(len(problems.rows), dtype=bool)
-        boxes = [(np.zeros(0, dtype=int), np.zeros(0), np.zeros(0))]
+        boxes = []
         for own, roots in _in_batches(run, problems, domain, where):
             is_left[own] = roots.is_hard
             boxes.append((own[roots.problems], roots.lo, roots.hi))
@@ -85,9 +85,8 @@ def solve_each(
     dimensions |= set() if is_left.all() else {1}
     if len(dimensions) > 1:
         raise InputError(f"the splines have different numbers of variables: {sorted(dimensions)}")
-    owners, lo, hi = map(np.concatenate, zip(*boxes, strict=True))
     later = partial(_completed, run.alone(), problems, domain, where)
-    found = ZeroSets(problems.shape, max(dimensions, default=1), (owners, lo, hi), solved, later)
+    found = ZeroSets(problems.shape, max(dimensions, default=1), boxes, solved, later)
     if failures:
         left = counted(len(failures), "region")
         message = f"could not finish {failures[0].reason}. Unresolved: {left}."
@@ -126,14 +125,13 @@ def _in_batches(
             roots = roots_at_levels(family, local, levels, run.executor, run.meter)
         except Undecided:
             return
-        is_hard = roots.is_hard | to_be_pinned(family, rounded, local, levels.doubles)
-        kept = np.ones(len(roots.lo), dtype=bool)
+        is_hard = to_be_pinned(family, rounded, local, levels.doubles)
         if side is not None:
             kept, is_unsure = _within(side, roots)
             is_hard[roots.problems[is_unsure]] = True
             is_hard |= _reaches_beyond(side, family)[local] & (beyond != "undefined")
-        kept &= ~is_hard[roots.problems]
-        yield own, Roots(roots.problems[kept], roots.lo[kept], roots.hi[kept], is_hard)
+            roots = Roots(roots.problems[kept], roots.lo[kept], roots.hi[kept], roots.is_hard)
+        yield own, roots.without(is_hard)
 
 
 def _families(problems: Problems) -> Iterator[tuple[Family, Rounded, Beyond, bool, Array]]:

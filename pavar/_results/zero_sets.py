@@ -20,14 +20,15 @@ class ZeroSets:
         self,
         shape: tuple[int, ...],
         dimension: int,
-        boxes: tuple[Array, Array, Array],
+        boxes: list[tuple[Array, Array, Array]],
         solved: dict[int, ZeroSet],
         solve: Callable[[int], ZeroSet],
     ) -> None:
-        """`boxes` has the flat problem number, lo and hi of each root of those not yet `solved`."""
+        """`boxes` has, in parts, the flat problem number, lo and hi of the roots not `solved`."""
         self._shape, self._dimension, self._boxes = shape, dimension, boxes
         self._solved, self._solve, self._hard = solved, solve, list(solved)
-        counts = np.bincount(boxes[0], minlength=int(np.prod(shape)))
+        numbers = [part[0] for part in boxes] or [np.zeros(0, dtype=int)]
+        counts = np.bincount(np.concatenate(numbers), minlength=int(np.prod(shape)))
         is_finite = np.ones(len(counts), dtype=bool)
         for k, zeros in solved.items():
             counts[k], is_finite[k] = len(zeros), zeros.is_finite
@@ -75,7 +76,8 @@ class ZeroSets:
         if not self._is_finite.all():
             which = counted(int((~self._is_finite).sum()), "problem")
             warn(f"the arrays leave out the zeros that are not isolated in {which}; see .is_finite")
-        owners, lo, hi = self._boxes
+        nothing = np.zeros(0, dtype=int), np.zeros(0), np.zeros(0)
+        owners, lo, hi = map(np.concatenate, zip(nothing, *self._boxes, strict=True))
         middles = np.clip(lo / 2 + hi / 2, lo, hi)
         is_done = is_right(Balls(middles, np.maximum(hi - middles, middles - lo)))
         others = np.union1d(owners[~is_done], np.array(self._hard, dtype=int))

@@ -49,13 +49,19 @@ class Family(NamedTuple):
 
 
 class Roots(NamedTuple):
-    """Boxes around the roots of the easy problems, by problem and then ascending."""
+    """Boxes around the roots of the easy problems, ascending within each problem."""
 
     problems: Array
     lo: Array
     hi: Array
     # A mask of the problems.
     is_hard: Array
+
+    def without(self, is_hard: Array) -> Roots:
+        """With more problems left to `solve`."""
+        is_hard = is_hard | self.is_hard
+        kept = ~is_hard[self.problems] if is_hard.any() else slice(None)
+        return Roots(self.problems[kept], self.lo[kept], self.hi[kept], is_hard)
 
 
 class _Shifted(Pieces):
@@ -108,9 +114,7 @@ def roots_at_levels(
             found += [(own[roots.problems], roots.lo, roots.hi)] if roots else []
             meter("cells", min(block.stop, len(is_last)), len(is_last))
     problems, lo, hi = map(np.concatenate, zip(*found, strict=True))
-    kept = np.flatnonzero(~is_hard[problems])
-    kept = kept[np.argsort(problems[kept], kind="stable")]
-    return Roots(problems[kept], lo[kept], hi[kept], is_hard)
+    return Roots(problems, lo, hi, is_hard).without(is_hard)
 
 
 def _blocks(family: Family, rows: Array, levels: ExactArray) -> list[slice]:
@@ -159,14 +163,14 @@ def _roots_in(family: Family, is_last: Array, rows: Array, levels: ExactArray) -
         ~is_hard[problems[pair]] & ~(on_knot & (side == 1) & ~is_last[spans[pair]])
     )
     local = (roots.boxes.lo + roots.boxes.width * roots.centre)[0]
-    kept = kept[np.lexsort([local[kept], pair[kept], problems[pair[kept]]])]
+    kept = kept[np.lexsort([local[kept], pair[kept]])]
     pair, lo, hi = pair[kept], lo[kept], hi[kept]
     # Near 0 a box is wide for its root, and would not give a float to full accuracy.
     is_wide = (hi - lo > 2.0**-40 * abs(lo)) & (hi - lo < np.inf) & ~on_knot[kept]
     meets_next = np.r_[(np.diff(pair) == 0) & (hi[:-1] >= lo[1:]), False][: len(pair)]
     if len(wide := np.flatnonzero(is_wide & ~meets_next & ~np.roll(meets_next, 1))):
         lo[wide], hi[wide] = _narrowed(pieces, pair[wide], lo[wide], hi[wide])
-    return Roots(problems[pair], lo, hi, is_hard)
+    return Roots(problems.astype(np.min_scalar_type(len(rows)))[pair], lo, hi, is_hard)
 
 
 def _narrowed(pieces: _Shifted, elements: Array, lo: Array, hi: Array) -> tuple[Array, Array]:

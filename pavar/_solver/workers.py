@@ -19,6 +19,7 @@ import numpy as np
 
 from pavar._arithmetic.deadline import time_left, time_limit
 from pavar._arithmetic.rounding import Array
+from pavar._solver.allocator import keeping_memory
 from pavar._solver.excerpts import Cutting, Missing, Packed
 from pavar._subdivision.problem import Problem
 
@@ -49,9 +50,12 @@ class _Shipment(Packed):
         return [self._client.submit(bytes, part, pure=False) for part in parts]
 
     def parts(self, is_asked_for: bool, workers: int) -> list[Any]:
-        """What a task carries of the shared data. A plain executor does not say where it runs."""
+        """What a task carries of the shared data. An executor does not say where it will run.
+
+        Dask piles tasks on the worker that has their input, so it only holds what is too large.
+        """
         is_small = len(self.shared) <= _SMALL_BYTES
-        if self._client is not None and not is_small:
+        if self._client is not None and len(self.shared) > MOST_TASK_BYTES:
             return self._on_cluster
         self._sent += 1
         return [self.shared] if is_small or is_asked_for or self._sent <= workers else []
@@ -144,7 +148,7 @@ def _run(name: str, own: bytes, deadline: float, *shared: bytes) -> bytes:
     for excerpt, cutting in zip(excerpts, cuttings, strict=True):
         excerpt.cutting = cutting
     try:
-        with time_limit(deadline - time.time()):
+        with time_limit(deadline - time.time()), keeping_memory():
             return pickle.dumps(work(problem))
     except (Missing, Exception):
         if not excerpts:

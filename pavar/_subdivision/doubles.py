@@ -45,8 +45,9 @@ class Batch:
 def chunk_size(problem: Problem) -> int:
     """In one variable a chunk should stay near the cache. In more, a search needs large arrays."""
     factors = zip(problem.geometry.factors, common_degrees(problem), strict=True)
-    size = prod((degree + 1) ** k for k, degree in factors) * len(problem.equations)
-    return max((_LINE_CHUNK if problem.geometry.dimension == 1 else _CHUNK) // size, 16)
+    n = problem.geometry.dimension
+    size = prod((degree + 1) ** k for k, degree in factors) * max(len(problem.equations), n)
+    return max((_LINE_CHUNK if n == 1 else _CHUNK) // size, 16)
 
 
 def common_degrees(problem: Problem) -> tuple[int, ...]:
