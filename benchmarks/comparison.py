@@ -23,6 +23,18 @@ def best_time(call: Callable[[], object], budget: float = 2.0) -> tuple[float, o
     return min(times), result
 
 
+def latencies(*calls: Callable[[], object], rounds: int = 50) -> list[float]:
+    """The median seconds of short calls. They take turns of 10 ms, and so meet the same machine."""
+    times = []
+    for call in calls * rounds:
+        start, count = time.perf_counter(), 0
+        while (spent := time.perf_counter() - start) < 0.01:
+            call()
+            count += 1
+        times.append(spent / count)
+    return np.median(np.reshape(times, (rounds, -1)), axis=0).tolist()
+
+
 def solve_field(points, simplices, components, **options) -> np.ndarray:
     mesh = pavar.Partition.from_simplices(points, simplices)
     splines = [pavar.Spline.from_bernstein(mesh, rows) for rows in components]

@@ -8,10 +8,11 @@ import time
 from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
 import sympy
 import z3
-from comparison import best_time
-from scipy.interpolate import BSpline, PPoly
+from comparison import best_time, latencies
+from scipy.interpolate import BSpline, CubicSpline, PPoly
 from sympy.abc import x, y
 
 import pavar
@@ -80,7 +81,8 @@ def main() -> None:
                     row.append(f"no answer in {PATIENCE} s")
         print("|", " | ".join(row), "|", flush=True)
     spline = BSpline([0, 0, 0, 0, 1, 2, 2, 2, 2], [1, -2, 2, -1, 1], 3)
-    print("\n| small call | pavar, ms | peer | peer, ms |\n" + "|---" * 4 + "|")
+    cubic = CubicSpline(range(12), np.random.default_rng(0).normal(size=12))
+    print("\n| small call | pavar, ms | peer | peer, ms | pavar / peer |\n" + "|---" * 5 + "|")
     for name, problem, peer, call in [
         (
             "a cubic on two spans",
@@ -88,6 +90,7 @@ def main() -> None:
             "`PPoly.roots`",
             lambda: PPoly.from_spline(spline).roots(),
         ),
+        ("a `CubicSpline` of 12 points", cubic, "`PPoly.roots`", cubic.roots),
         (
             "a circle and a line",
             [x**2 + y**2 - 1, x - y],
@@ -95,5 +98,5 @@ def main() -> None:
             lambda: sympy.solve([x**2 + y**2 - 1, x - y]),
         ),
     ]:
-        ours = best_time(lambda p=problem: pavar.solve(p).to_numpy())[0]
-        print(f"| {name} | {1e3 * ours:.2g} | {peer} | {1e3 * best_time(call)[0]:.2g} |")
+        ours, theirs = latencies(lambda p=problem: pavar.solve(p).to_numpy(), call)
+        print(f"| {name} | {1e3 * ours:.2g} | {peer} | {1e3 * theirs:.2g} | {ours / theirs:.2g} |")

@@ -23,6 +23,7 @@ REMOVALS = {
         ("/ gap + UNIT * abs(mid)", "/ gap"),
         ("up(self.rad + up(abs(mid)) * other.rad) / gap", "0"),
         ("np.nextafter(self.mid - self.rad, -np.inf)", "self.mid - self.rad"),
+        ("np.nextafter(self.mid + self.rad, np.inf)", "self.mid + self.rad"),
     ],
     "_arithmetic/rationals.py": [
         ("up(UNIT * abs(self.doubles))", "0 * self.doubles"),
@@ -42,7 +43,13 @@ REMOVALS = {
         ("Balls(result, up(self.error + gamma(roundings) * self.size)", "Balls(result, self.error"),
         ("Balls(result, up(self.error + gamma", "Balls(result, up(gamma"),
     ],
+    "_cells/cuboids.py": [
+        ("abs(width) * u.rad + ", ""),
+        ("gamma(2) * abs(offset) + ", ""),
+        (" + UNIT * abs(mid)", ""),
+    ],
     "_pieces/bspline.py": [
+        ("else up(UNIT * size)", "else 0 * size"),
         ("1.01 * growth", "0 * growth"),
         ("share_error += 8 *", "share_error += 0 *"),
     ],
@@ -55,7 +62,13 @@ REMOVALS = {
     "_subdivision/descartes.py": [
         ("(f.coefficients > f.error)", "(f.coefficients > 0)"),
         ("(abs(f.coefficients[0]) > f.error)", "(abs(f.coefficients[0]) > 0)"),
-        ("noise = f.error + ", "noise = "),
+        ("return error + gamma", "return gamma"),
+    ],
+    "_subdivision/few_spans.py": [
+        ("if min(sizes) > error else", "if min(sizes) > 0 else"),
+        ("up(error + gamma(len(c) - 1) * max(sizes))", "up(error)"),
+        ("up(error + gamma(len(c) - 1)", "up(gamma(len(c) - 1)"),
+        ("rounding_noise(error, ", "rounding_noise(0, "),
     ],
     "_arithmetic/sparse.py": [
         ("lo - (abs(lo) * (4 * UNIT) + 2.0**-1000)", "lo"),
@@ -89,7 +102,7 @@ def is_noticed(name, old, new):
         assert old in source, f"{name} no longer has {old!r}"
         path.write_text(source.replace(old, new, 1))
         command = [sys.executable, "-m", "pytest", "-qx", "tests/arithmetic/test_bounds.py"]
-        command += ["tests/arithmetic/test_sparse.py"]
+        command += ["tests/arithmetic/test_sparse.py", "tests/subdivision/test_few_spans.py"]
         return subprocess.run(command, cwd=folder, capture_output=True).returncode == 1
 
 

@@ -81,7 +81,7 @@ class Balls:
 
     @staticmethod
     def exact(values: Array) -> Balls:
-        return Balls(values, np.zeros_like(values))
+        return Balls(values, np.zeros(values.shape))
 
     def __getitem__(self, index: Any) -> Balls:
         return Balls(self.mid[index], self.rad[index])
@@ -113,7 +113,7 @@ class Balls:
         return np.fmax(np.nextafter(self.mid - self.rad, -np.inf), -np.inf)
 
     def upper(self) -> Array:
-        return -(-self).lower()
+        return np.fmin(np.nextafter(self.mid + self.rad, np.inf), np.inf)
 
     def signs(self) -> Array:
         """The sign where all members agree on it, else 0."""

@@ -129,10 +129,8 @@ def is_list(value: Any) -> bool:
     """Whether a value is an ordered collection, and not a text or a single object."""
     if isinstance(value, np.ndarray):
         return value.ndim > 0
-    unordered = Mapping | set | frozenset | sympy.Set
-    return isinstance(value, Iterable | sympy.MatrixBase) and not isinstance(
-        value, str | bytes | unordered
-    )
+    unordered = str, bytes, Mapping, set, frozenset, sympy.Set
+    return isinstance(value, (Iterable, sympy.MatrixBase)) and not isinstance(value, unordered)
 
 
 def read_list(value: Any, place: str) -> list[Any]:
@@ -174,7 +172,7 @@ def read_array(values: Any, place: str, rank: int, floats: Floats = None) -> Exa
 
 def check_ascending(values: ExactArray, place: str, strictly: bool, offset: int = 0) -> None:
     line = values.comparable()
-    wrong = np.flatnonzero(line[1:] <= line[:-1] if strictly else line[1:] < line[:-1])
+    wrong = (line[1:] <= line[:-1] if strictly else line[1:] < line[:-1]).nonzero()[0]
     if len(wrong):
         k = int(wrong[0])
         fault = (

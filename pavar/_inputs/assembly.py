@@ -89,7 +89,6 @@ def state(statement: Statement, with_bottoms: bool = False) -> tuple[Problem, Co
         of_nodes = [
             from_polynomials(geometry, [evaluator.polynomial(n)], evaluator.field) for n in nodes
         ]
-    one = OnePolynomial(geometry, ring(len(symbols)).constant(1))
     pieces = [
         of_nodes.pop(0)
         if isinstance(e, Node)
@@ -99,8 +98,10 @@ def state(statement: Statement, with_bottoms: bool = False) -> tuple[Problem, Co
     for e in statement.equations if with_bottoms else ():
         if isinstance(e, SplineRatio):
             pieces.append(of_spline[e.bottom])
+        elif has_cases and isinstance(e, Node):
+            pieces.append(of_nodes.pop(0))
         else:
-            pieces.append(of_nodes.pop(0) if has_cases and isinstance(e, Node) else one)
+            pieces.append(OnePolynomial(geometry, ring(len(symbols)).constant(1)))
 
     field = joint_field(evaluator.field, geometry.field, *(f for p in pieces for f in fields_of(p)))
     plain: list[Constraint] = []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from math import prod
 from typing import Any
 
@@ -56,7 +57,7 @@ class Statement:
     # The level that was taken from every equation, for pictures.
     level: Node | None = None
 
-    @property
+    @cached_property
     def splines(self) -> list[Spline]:
         """Those of the equations and then those of the conditions, each once."""
         return _splines(self.equations, self.spline_conditions)
@@ -148,7 +149,7 @@ def read_statement(
     symbols, order = _choose_symbols(
         splines, named if variables is None and named and not has_own else variables, free
     )
-    if variables is None and not named:
+    if variables is None and not named and free:
         warn_of_slips(nodes, tests, [symbol.name for symbol in symbols])
     if cells is not None:
         if not splines and set(named) == set(order):
@@ -240,6 +241,8 @@ def assumed_signs(symbols: Symbols) -> list[Node]:
     """What the symbols' assumptions say of their signs. They may say nothing else."""
     found = []
     for symbol in symbols:
+        if symbol.assumptions0 == {"commutative": True}:
+            continue
         facts = {
             "nonnegative": (">=", symbol.is_extended_nonnegative or symbol.is_negative is False),
             "nonpositive": ("<=", symbol.is_extended_nonpositive or symbol.is_positive is False),

@@ -99,7 +99,9 @@ class Run:
     def _merged(self, problem: Problem, coordinates: Coordinates, findings: Findings) -> ZeroSet:
         with grace():
             answer = merge(problem, findings, self.tol, coordinates.order)
-        return ZeroSet._of(answer, replace(coordinates, method=self.method))
+        if coordinates.method != self.method:
+            coordinates = replace(coordinates, method=self.method)
+        return ZeroSet._of(answer, coordinates)
 
 
 @contextmanager

@@ -92,7 +92,7 @@ def choose(method: object, problem: Problem) -> tuple[Problem, Step]:
         others = (repr(name) for name, other in _METHODS.items() if not other.lack(problem))
         raise InputError(f"method {method!r} needs {lack}. Methods that fit: {', '.join(others)}")
     step = curves.step_for(problem) if method == "auto" else chosen.step
-    return replace(problem, proof=chosen.proof), step
+    return problem if problem.proof is chosen.proof else replace(problem, proof=chosen.proof), step
 
 
 def closed_boxes(method: str, problem: Problem) -> list[tuple[Verdict, Boxes]]:

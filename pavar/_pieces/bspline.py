@@ -40,6 +40,14 @@ def to_bernstein(controls: Sequence[Any], knots: Sequence[Any]) -> list[Any]:
     return d
 
 
+def _along(axis: int, values: Array, knots: ExactArray) -> Array:
+    """`to_bernstein` in doubles. A few spans are faster in Python's, if no divisor can be 0."""
+    if values.ndim == 2 and values.shape[1] <= 6 and knots.rationals is None:
+        spans = list(map(to_bernstein, values.T.tolist(), knots.doubles.T.tolist()))
+        return np.array(spans).reshape(values.shape[::-1]).T
+    return np.stack(to_bernstein(list(np.moveaxis(values, axis, 0)), list(knots.doubles)), axis)
+
+
 class BSplinePieces(Pieces):
     """A B-spline series on its base interval, from knot k to the (k + 1)-th knot from the end."""
 
@@ -57,10 +65,10 @@ class BSplinePieces(Pieces):
         for line, k in zip(knots, degrees, strict=True):
             base = line[k : len(line) - k]
             values = base.comparable()
-            firsts = np.flatnonzero(values[:-1] < values[1:])
+            firsts = (values[:-1] < values[1:]).nonzero()[0]
             self.firsts.append(firsts)
-            axes.append(Axis(base[np.r_[firsts, firsts[-1] + 1]]))
-            smoothness.append(max(k - int(np.diff(firsts).max(initial=0)), -1))
+            axes.append(Axis(base[np.concatenate([firsts, firsts[-1:] + 1])]))
+            smoothness.append(max(k - int((firsts[1:] - firsts[:-1]).max(initial=0)), -1))
         self._last: tuple[int, Poly] | None = None
         self.geometry = Grid(axes)
         self.known_smoothness = min(smoothness)
@@ -108,12 +116,14 @@ class BSplinePieces(Pieces):
         ``g = 2 s + 5.1 u``, if ``m g <= 2^-8``. Otherwise we claim nothing.
         """
         controls, knots = self._local(elements)
-        start = Patches.from_balls(self.geometry.factors, self.degrees, controls.balls())
-        values, error, bound = start.coefficients, start.error, up(start.size + start.error)
+        values = controls.doubles
+        size = abs(values).max(axis=tuple(range(len(knots))))
+        error = np.zeros(len(size)) if controls.rationals is None else up(UNIT * size)
+        bound = up(size + error)
         for axis, (k, line) in enumerate(zip(self.degrees, knots, strict=True)):
             if k > 1:
                 t = line.doubles
-                values = np.stack(to_bernstein(list(np.moveaxis(values, axis, 0)), list(t)), axis)
+                values = _along(axis, values, line)
                 # The last term is NaN if a difference of knots overflows.
                 share_error = 3.1 * UNIT + 0 * (t[-1] - t[0])
                 if line.rationals is not None:
@@ -122,7 +132,7 @@ class BSplinePieces(Pieces):
                 error = np.where(
                     growth <= 2.0**-8, up(error + 1.01 * growth * (bound + error)), np.inf
                 )
-        return start.like(values, error)
+        return Patches(self.geometry.factors, self.degrees, values, error)
 
     def coefficients(self, elements: Array) -> Array:
         controls, knots = self._local(elements)

@@ -30,6 +30,8 @@ def fold(
 
     Recurrences make graphs that are deep and share much, so this does not recurse.
     """
+    if not isinstance(top, Operation):
+        return leaf(top)
     order: list[Pieces] = []
     uses: Counter[Pieces] = Counter()
     pending = [(top, False)]

@@ -17,12 +17,14 @@ from pavar._arithmetic.rationals import ExactArray, as_rationals
 from pavar._arithmetic.rounding import Array, quiet
 from pavar._expressions.numbers import Floats, read_array
 from pavar._pieces.base import Pieces
+from pavar._pieces.bspline import BSplinePieces
 from pavar._pieces.mended import End, Mended
 
 ROUNDING = 2.0**-46
 # A `CubicSpline` gets even a prescribed end slope from a linear system, whose rows differ in scale
 # if the spans are long. The error was up to 2^12 times larger in trials with random data.
 _SOLVED = 2.0**14
+_TENS = np.array([float(10**k) for k in range(23)])
 
 # The values that a library computes from the data, and so knows only up to rounding: that at the
 # lower or at the upper end, those at both, or those at all knots.
@@ -116,12 +118,14 @@ def _last_datum(computed: Array, size: Array, known: tuple[Array, Array]) -> Arr
 
     That is 0, the value before it, the first value, or a decimal of ten digits, in this order.
     """
-    places = np.clip(np.nan_to_num(9 - np.floor(np.log10(size))), -22, 22)
-    unit = np.array([float(10**k) for k in range(23)])[abs(places).astype(int)]
+    places = np.fmin(np.fmax(9 - np.floor(np.log10(size)), -22), 22)
+    unit = _TENS[abs(places).astype(int)]
     decimal = np.where(places > 0, np.rint(computed * unit) / unit, np.rint(computed / unit) * unit)
-    candidates = [np.zeros(len(size)), *known, decimal]
-    fitting = [abs(value - computed) <= ROUNDING * size for value in candidates]
-    return np.nan_to_num(np.select(fitting, candidates, computed))
+    candidates = np.array([np.zeros(len(size)), *known, decimal, computed])
+    fitting = abs(candidates - computed) <= ROUNDING * size
+    fitting[-1] = True
+    chosen = candidates[fitting.argmax(axis=0), np.arange(len(size))]
+    return chosen if np.isfinite(chosen).all() else np.nan_to_num(chosen)
 
 
 def _meant_slopes(
@@ -162,6 +166,16 @@ def near_level(values: Array, size: Array, levels: Array | float, slack: float =
     return (abs(values - levels) <= slack * ROUNDING * size) & (size < np.inf)
 
 
+def _has_clear_ends(pieces: BSplinePieces, level: float) -> bool:
+    """A quick test: at a repeated end knot the value is a control, and those bound the piece."""
+    (k,), knots, controls = pieces.degrees, pieces.knots[0].doubles, pieces.controls.doubles
+    ends = ((knots[::way][: k + 2].tolist(), controls[::way][: k + 1].tolist()) for way in (1, -1))
+    return all(
+        t[1] == t[k] != t[k + 1] and abs(c[0] - level) > 8 * ROUNDING * max(map(abs, c))
+        for t, c in ends
+    )
+
+
 @quiet
 def pinned(pieces: Pieces, rounded: Rounded, level: float) -> Pieces:
     """Where a value that is known only up to rounding may be the level, let it be.
@@ -170,6 +184,8 @@ def pinned(pieces: Pieces, rounded: Rounded, level: float) -> Pieces:
     """
     count, (degree, *_) = pieces.geometry.element_count, pieces.degrees
     if rounded is None or not degree or not fits((1,), pieces.degrees):
+        return pieces
+    if rounded != "knots" and isinstance(pieces, BSplinePieces) and _has_clear_ends(pieces, level):
         return pieces
     elements = np.arange(count) if rounded == "knots" else np.array([0, count - 1])
     patches = pieces.enclose(elements)

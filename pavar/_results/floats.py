@@ -62,9 +62,9 @@ def coordinate_of(zero: Zero, axis: int) -> float:
 def points_of(answer: Answer) -> Array:
     """A row per zero, along the axes of the geometry, and within its box."""
     lo, hi = answer.lo, answer.hi
-    middles = np.clip(lo / 2 + hi / 2, lo, hi)
+    middles = np.minimum(np.maximum(lo / 2 + hi / 2, lo), hi)
     is_done = is_right(Balls(middles, np.maximum(hi - middles, middles - lo))).all(axis=1)
-    for k in np.flatnonzero(~is_done | (answer.source < len(answer.zeros))).tolist():
+    for k in (~is_done | (answer.source < len(answer.zeros))).nonzero()[0].tolist():
         zero = answer.zero(k)
         middles[k] = [coordinate_of(zero, axis) for axis in range(lo.shape[1])]
     return middles

@@ -74,7 +74,9 @@ def _with_fallback(
 
 def _distinct(*parts: Array) -> Array:
     """The sorted union. Sorting nearly sorted numbers is far faster than NumPy's hashing."""
-    values = np.sort(np.concatenate(parts), kind="stable")
+    if not len(values := np.concatenate(parts)):
+        return values
+    values.sort(kind="stable")
     return values[np.diff(values, prepend=-1) != 0]
 
 
@@ -144,6 +146,8 @@ class _Merge:
 
     def run(self, order: tuple[int, ...]) -> Answer:
         findings = self.findings
+        if (answer := self._plain_answer(order)) is not None:
+            return answer
         touched = touched_corners(self.problem, findings.curves)
         zeros = [*findings.zeros, *touched, *touched_faces(self.problem, findings.curves)]
         zeros += self._promote(self._special_rows())
@@ -153,7 +157,7 @@ class _Merge:
         zeros = [zero for zero in self._separated(zeros) if zero.owned]
         zeros.sort(key=lambda zero: [zero.box[axis] for axis in order])
         lo, hi = self._corners(zeros)
-        source = np.r_[np.arange(len(zeros)), len(zeros) + self.plain]
+        source = np.concatenate([np.arange(len(zeros)), len(zeros) + self.plain])
         rank = _ascending((lo, hi), order)
         if findings.gaps:
             corners = (
@@ -190,6 +194,21 @@ class _Merge:
             hard,
             {part.dimension for _, part in findings.parts},
         )
+
+    def _plain_answer(self, order: tuple[int, ...]) -> Answer | None:
+        """The usual case: all findings are rows inside their elements, narrow and far apart."""
+        found, rows = self.findings, self.rows
+        if found.zeros or found.parts or found.degenerate or found.curves or found.gaps:
+            return None
+        if not rows.are_inside:
+            return None
+        rank = self.lo[:, order[0]].argsort(kind="stable")
+        lo, hi, none = self.lo[rank], self.hi[rank], self.smooth
+        are_apart = (lo[1:, order[0]] > hi[:-1, order[0]]).all()
+        if not are_apart or self._too_wide().any():
+            return None
+        work = found.ledger, found.reached
+        return Answer(self.problem, [], rows, rank, lo, hi, [], [], *work, none, none, set())
 
     def _bounds(self, parts: list[tuple[range, Part]]) -> Corners:
         firsts, lasts = (np.array([e[k] for e, _ in parts], dtype=int) for k in (0, -1))
@@ -271,8 +290,9 @@ class _Merge:
         if self.tol is not None:
             fine = np.nextafter(width, np.inf) <= float_below(self.tol)
         else:
-            distance = np.maximum(np.maximum(self.lo, -self.hi), self._scales(self.rows.elements))
-            fine = width <= _RELATIVE_WIDTH * distance
+            fine = width <= _RELATIVE_WIDTH * np.maximum(self.lo, -self.hi)
+            if not fine.all():
+                fine |= width <= _RELATIVE_WIDTH * self._scales(self.rows.elements)
         return ~(fine & (width < np.inf)).all(axis=1)
 
     def _promote(self, rows: Array) -> list[Zero]:

@@ -32,12 +32,13 @@ class Rows:
         self._problem, self._roots, self.elements = problem, roots, roots.boxes.task
         geometry = problem.geometry
         balls = geometry.place(self.elements, roots.balls())
-        self.lo = np.stack([ball.lower() for ball in balls], axis=1)
-        self.hi = np.stack([ball.upper() for ball in balls], axis=1)
+        self.lo = np.array([ball.lower() for ball in balls]).T
+        self.hi = np.array([ball.upper() for ball in balls]).T
         self.owned = np.ones(len(roots), dtype=bool)
-        self.distinct = np.flatnonzero(roots.radius > 0)
-        reports = np.flatnonzero(roots.radius == 0)
-        if len(reports):
+        self.distinct = (roots.radius > 0).nonzero()[0]
+        self.are_inside = len(self.distinct) == len(roots)
+        if not self.are_inside:
+            reports = (roots.radius == 0).nonzero()[0]
             self.distinct = np.sort(np.r_[self.distinct, self._group_by_vertex(reports)])
 
     def _group_by_vertex(self, reports: Array) -> Array:

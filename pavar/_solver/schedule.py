@@ -63,7 +63,8 @@ def run_stages(
     keeps_boxes = findings.ledger.entries is not None
     elements = range(problem.geometry.element_count)
     run("cells", partial(_search, step, keeps_boxes), elements, _even_size(problem))
-    run("hard cells", _resolve, findings.jobs, 1)
+    if findings.jobs:
+        run("hard cells", _resolve, findings.jobs, 1)
     salvage(problem, findings)
 
 

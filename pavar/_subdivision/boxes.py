@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Boxes:
         if len(parts) == 1:
             return parts[0]
         if not parts:
-            return Boxes(np.zeros(0, np.intp), np.zeros((dimension, 0)), np.zeros((dimension, 0)))
+            return _nothing(dimension).boxes
         return Boxes(
             np.concatenate([part.task for part in parts]),
             np.concatenate([part.lo for part in parts], axis=1),
@@ -74,7 +75,7 @@ class Isolated:
         if len(parts) == 1:
             return parts[0]
         if not parts:
-            return Isolated(Boxes.join([], dimension), np.zeros((dimension, 0)), np.zeros(0))
+            return _nothing(dimension)
         return Isolated(
             Boxes.join([part.boxes for part in parts], dimension),
             np.concatenate([part.centre for part in parts], axis=1),
@@ -93,3 +94,9 @@ class Isolated:
         mid = self.boxes.lo + offset
         rad = up(self.boxes.width * self.radius + UNIT * (abs(offset) + abs(mid)))
         return list(map(Balls, mid, rad))
+
+
+@cache
+def _nothing(dimension: int) -> Isolated:
+    columns = np.zeros((dimension, 0))
+    return Isolated(Boxes(np.zeros(0, np.intp), columns, columns), columns, np.zeros(0))

@@ -6,6 +6,8 @@ sign changes among the coefficients and has the same parity.
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 
 from pavar._arithmetic.patches import Patches
@@ -28,6 +30,15 @@ def has_one_zero(f: Patches) -> Array:
     return (signs[-1] < 0) & steps_down & ((signs == 0).sum(axis=0) <= 1) & (f.size < np.inf)
 
 
+def rounding_noise(error: Any, size: Any, degree: int) -> Any:
+    """With `up`, a bound of the error of de Casteljau's algorithm at a multiple of 2^-52 in [0, 1].
+
+    The complement of such a multiple is exact, so a coefficient meets a product and a sum per
+    level, with weights that sum to 1.
+    """
+    return error + gamma(3 * degree + 4) * size
+
+
 def bracket(f: Patches) -> tuple[Array, Array, Array]:
     """For patches with one zero: a centre, a radius, and where they provably hold the zero.
 
@@ -36,13 +47,11 @@ def bracket(f: Patches) -> tuple[Array, Array, Array]:
     centre, slope = _newton(f)
     # Twice the distance over which f climbs out of its error, as a multiple of 2^-52. With a
     # centre that is one too, the ends of the bracket are exact.
-    noise = f.error + gamma(3 * f.degrees[0] + 4) * f.size
+    noise = rounding_noise(f.error, f.size, f.degrees[0])
     radius = np.ceil(noise / abs(slope) * 2.0**53 + 2) * 2.0**-52
     centre = np.rint(centre * 2.0**52) * 2.0**-52
     lo, hi = centre - radius, centre + radius
-    # On [0, 1] the complement of such a multiple is exact, so a coefficient meets a product and
-    # a sum per level of de Casteljau's algorithm, with weights that sum to 1. That is within noise.
-    ends = np.stack([lo, hi])
+    ends = np.array([lo, hi])
     rest, level = 1 - ends, f.coefficients[:, None]
     while len(level) > 1:
         level = rest * level[:-1] + ends * level[1:]

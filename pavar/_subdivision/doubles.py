@@ -15,6 +15,7 @@ from pavar._cells.geometry import margins
 from pavar._pieces.bspline import BSplinePieces
 from pavar._pieces.irrational import from_polynomials
 from pavar._subdivision.boxes import Boxes, Isolated
+from pavar._subdivision.few_spans import are_few, few_roots
 from pavar._subdivision.problem import Problem
 from pavar._subdivision.search import Outcome, search
 from pavar._subdivision.spans import plain_roots
@@ -59,16 +60,21 @@ def common_degrees(problem: Problem) -> tuple[int, ...]:
 def solve_chunk(problem: Problem, elements: Array, ledger: Ledger) -> Batch:
     geometry, n = problem.geometry, problem.geometry.dimension
     degrees = common_degrees(problem)
-    usable = geometry.is_bounded(elements) & fits(geometry.factors, degrees)
-    usable &= not _is_dear_to_start(problem, degrees)
+    usable = geometry.is_bounded(elements)
+    if not fits(geometry.factors, degrees) or _is_dear_to_start(problem, degrees):
+        usable[:] = False
     elements, skipped = elements[usable], elements[~usable]
     elements, cut = within_constraints(problem, elements, ledger)
-    elements, system = without_sign(problem, elements, ledger)
-    plain, inside = Isolated.join([], n), np.zeros(0, dtype=bool)
-    if problem.uses_descartes and len(system) == 1 and len(elements):
-        plain, hard = plain_roots(system[0].elevated(degrees), elements, ledger)
-        elements, system = elements[hard], [system[0].take(hard)]
-        inside = np.ones(len(plain), dtype=bool)
+    is_plain = problem.uses_descartes and len(problem.equations) == 1
+    if is_plain and are_few(len(elements), degrees[0]):
+        system, roots_of = [problem.equations[0].enclose(elements)], few_roots
+    else:
+        (elements, system), roots_of = without_sign(problem, elements, ledger), plain_roots
+    plain = Isolated.join([], n)
+    if is_plain and len(elements):
+        plain, hard = roots_of(system[0].elevated(degrees), elements, ledger)
+        elements, system = elements[hard], [system[0].take(hard)] if len(hard) else []
+    inside = np.ones(len(plain), dtype=bool)
     outcome = Outcome(plain, nothing := Boxes.join([], n), nothing)
     if len(elements):
         stacked = Patches.stack([patches.elevated(degrees) for patches in system])
@@ -90,9 +96,10 @@ def solve_chunk(problem: Problem, elements: Array, ledger: Ledger) -> Batch:
 def _is_dear_to_start(problem: Problem, degrees: tuple[int, ...]) -> bool:
     """For a single element, the exact conversion and a few levels can cost more than algebra."""
     geometry = problem.geometry
+    if geometry.element_count > 1:
+        return False
     size = prod((degree + 1) ** k for k, degree in zip(geometry.factors, degrees, strict=True))
-    seconds = (1.2e-3 + 1e-6 * size) * geometry.dimension**2
-    return geometry.element_count == 1 and seconds > problem.search_seconds
+    return (1.2e-3 + 1e-6 * size) * geometry.dimension**2 > problem.search_seconds
 
 
 def within_constraints(problem: Problem, elements: Array, ledger: Ledger) -> tuple[Array, Array]:

@@ -15,7 +15,7 @@ from pavar._subdivision import descartes
 from pavar._subdivision.boxes import Boxes, Isolated
 from pavar._subdivision.verdicts import Ledger, Verdict
 
-_DEPTH = 12
+DEPTH = 12
 
 
 def plain_roots(f: Patches, elements: Array, ledger: Ledger) -> tuple[Isolated, Array]:
@@ -24,7 +24,7 @@ def plain_roots(f: Patches, elements: Array, ledger: Ledger) -> tuple[Isolated, 
     place, lo = np.arange(len(elements)), np.zeros(len(elements))
     # Per level: the boxes, how many sign changes each has, and the patches of those with one.
     levels, singles = [], []
-    for depth in range(_DEPTH):
+    for depth in range(DEPTH):
         check_time()
         above, below = f.coefficients > f.error, f.coefficients < -f.error
         is_sure = (above | below) & (f.size < np.inf)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from dataclasses import dataclass, field
 from enum import Enum
+from functools import cache
 
 import numpy as np
 
@@ -28,6 +29,9 @@ class Proof(Enum):
 class Verdict(Enum):
     """Why a box needs no more subdivision. Every box of a search ends with one of these."""
 
+    # `Enum` hashes in Python code, and verdicts are keys of every count.
+    __hash__ = object.__hash__
+
     OUTSIDE = "it lies outside the element or the domain"
     SIGN = "the Bernstein coefficients of one equation have one sign"
     COMBINED_SIGN = "the Bernstein coefficients of a combination of equations have one sign"
@@ -45,6 +49,7 @@ class Verdict(Enum):
     BESIDE = "a slightly larger box has just one zero, which is not this box's to report"
 
 
+@cache
 def whole_key(verdict: Verdict) -> str:
     """The key in `Ledger.work` for the elements that got a verdict in one piece."""
     return f"whole {verdict.name}"
@@ -76,3 +81,11 @@ class Ledger:
             self.work[whole_key(verdict)] += int(np.count_nonzero(is_whole))
         if self.entries is not None:
             self.entries.append((verdict, boxes.take(np.flatnonzero(chosen))))
+
+    def record_all(self, verdict: Verdict, boxes: Boxes) -> None:
+        """The same for a few intervals."""
+        self.counts[verdict] += len(boxes)
+        if self.in_elements:
+            self.work[whole_key(verdict)] += boxes.width[0].tolist().count(1)
+        if self.entries is not None:
+            self.entries.append((verdict, boxes))

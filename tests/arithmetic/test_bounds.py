@@ -21,6 +21,7 @@ from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.polynomials import Affine, ring
 from pavar._arithmetic.rationals import ExactArray, from_float, object_array
 from pavar._arithmetic.rounding import Balls, quiet
+from pavar._cells import cuboids
 from pavar._pieces.explicit import Scalar
 from pavar._pieces.mended import End, Mended
 from pavar._pieces.moved import Moved
@@ -66,6 +67,35 @@ def test_balls(operation, scale):
         )
         assert_encloses(result.mid[k], result.rad[k], true)
         assert float(lower[k]) <= true <= float(upper[k])
+
+
+@pytest.mark.parametrize("scale", SCALES)
+@quiet
+def test_a_point_in_a_span(scale):
+    rng = np.random.default_rng(0)
+    sizes = rng.choice([-1, 1], 400) * 4.0 ** rng.uniform(-1, 1, 400)
+    ends = np.sort(sizes.reshape(2, -1) * scale, axis=0)
+    # Where the sum cancels, only the rounding of the offset is left.
+    near_zero = np.clip(ends[0] / (ends[0] - ends[1]), 0.001, 1)
+    u = Balls(near_zero, rng.choice([0, 0, 1e-9], 200))
+    found = cuboids._between(ExactArray(ends), u)
+    for k, side in product(range(200), (-1, 1)):
+        a, b, t = *map(Fraction, ends[:, k]), Fraction(u.mid[k]) + side * Fraction(u.rad[k])
+        assert_encloses(found.mid[k], found.rad[k], a + (b - a) * t)
+
+
+def test_a_spline_in_three_variables():
+    rng, degrees = np.random.default_rng(0), (2, 3, 2)
+    knots = tuple(np.sort(rng.uniform(0, 1, 2 * k + 3)) for k in degrees)
+    pieces = Spline.from_scipy(NdBSpline(knots, rng.standard_normal((4, 5, 4)), degrees))._pieces
+    elements = np.arange(8)
+    for k in elements:
+        assert_patch(pieces.enclose(elements), k, pieces.coefficients(elements)[..., k])
+
+
+def test_a_control_that_is_no_double():
+    pieces = Spline.from_bspline([0, 1], [R(1, 3)], 0)._pieces
+    assert_patch(pieces.enclose(np.array([0])), 0, np.array([Fraction(1, 3)]))
 
 
 def splines(scale, rng):
