@@ -34,7 +34,7 @@ def fold(
         return leaf(top)
     order: list[Pieces] = []
     uses: Counter[Pieces] = Counter()
-    pending = [(top, False)]
+    pending: list[tuple[Pieces, bool]] = [(top, False)]
     while pending:
         pieces, is_ready = pending.pop()
         if is_ready:

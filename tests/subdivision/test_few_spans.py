@@ -76,13 +76,14 @@ def test_what_it_cannot_decide_is_left(column, error):
 
 
 def test_rounding_in_a_half_decides_no_sign():
-    """The value at 1/2 is rounded to a positive number, and is negative."""
+    """All coefficients on the halves are rounded to positive numbers, yet there are two roots."""
     rng = np.random.default_rng(0)
-    for _ in range(1000):
-        a, b, c = rng.uniform(1, 2, 3)
-        column = [a, -b, -c, 3 * (b + c) - a]
-        exact = sum(w * Fraction(v) for w, v in zip((1, 3, 3, 1), column, strict=True))
-        if exact < 0 < few_spans._halves(column)[1][0]:
+    for _ in range(100000):
+        # A positive cubic times the square of 1 - 2 x.
+        weights = [comb(5, i) for i in range(6)]
+        column = (np.convolve([1, -2, 1], rng.uniform(1, 2, 4)) / weights).tolist()
+        exact = sum(w * Fraction(v) for w, v in zip(weights, column, strict=True))
+        if exact < 0 < min(map(min, few_spans._halves(column))):
             break
     else:
         pytest.fail("no such case was drawn")
