@@ -21,10 +21,8 @@ class Ideal:
     """An ideal of Q[x_1..x_n] with its reduced Gröbner basis and that basis's leading monomials."""
 
     variables: int
-    basis: list[Poly]
-    leads: list[Powers]
+    proved_basis: Basis
     generators: list[Poly]
-    eliminated: tuple[int, ...] = ()
     known_orbits: list[Orbit] | None = None
 
     @staticmethod
@@ -44,8 +42,12 @@ class Ideal:
         return found
 
     @property
-    def proved_basis(self) -> Basis:
-        return Basis(self.basis, self.leads, True, self.eliminated)
+    def basis(self) -> list[Poly]:
+        return self.proved_basis.members
+
+    @property
+    def leads(self) -> list[Powers]:
+        return self.proved_basis.leads
 
     def reduce(self, poly: Poly) -> Poly:
         """For grevlex: the normal form, which is 0 exactly for the members of the ideal."""
@@ -79,13 +81,13 @@ def _ideal(polys: list[Poly], n: int, eliminate: tuple[int, ...]) -> Work[Ideal]
     """A basis that is only probable is proved by its zeros if it can be, else pair by pair."""
     order = Order(n, eliminate)
     basis = yield from groebner_basis(polys, order)
-    ideal = Ideal(n, basis.members, basis.leads, polys, eliminate)
+    # This one is handed out only if its zeros prove it.
+    ideal = Ideal(n, basis._replace(is_proved=True), polys)
     if not basis.is_proved and ideal.dimension == 0:
         yield representation.likely_seconds(basis)
         if found := representation.orbits(basis, polys):
             return replace(ideal, known_orbits=found)
-    basis = yield from checked(basis, polys, order)
-    return Ideal(n, basis.members, basis.leads, polys, eliminate)
+    return Ideal(n, (yield from checked(basis, polys, order)), polys)
 
 
 def explicit_variables(polys: Sequence[Poly]) -> tuple[int, ...]:

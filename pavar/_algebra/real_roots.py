@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import cmp_to_key
 from itertools import pairwise
+from math import lcm
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
@@ -48,21 +49,27 @@ class RealRoot:
             return lo, hi
         value_at = self._values()
         at_lo, at_hi, bits = value_at(lo), value_at(hi), 2
-        while hi - lo > width:
+        # The ends are a / q and b / q. Integers compare far faster than FLINT's rationals.
+        q, side = lcm(int(lo.q), int(hi.q)), sign(at_lo.p)
+        a, b, top, bottom = map(int, ((lo * q).p, (hi * q).p, width.p, width.q))
+        while (excess := -((a - b) * bottom // (top * q))) > 1:
             check_time()
-            bits = min(bits, int(((hi - lo) / width).ceil().bit_length()))
-            step = (hi - lo) / 2**bits
-            start = lo + (2**bits * at_lo / (at_lo - at_hi)).floor() * step
-            for cut in (start, start + step, (lo + hi) / 2):
-                if lo < cut < hi:
-                    value = value_at(cut)
-                    if sign(value) == sign(at_lo):
-                        lo, at_lo = cut, value
+            bits = min(bits, excess.bit_length())
+            step, a, b, q = b - a, a << bits, b << bits, q << bits
+            left, right = at_lo.p * at_hi.q, at_hi.p * at_lo.q
+            start = a + int((left << bits) // (left - right)) * step
+            for cut in (start, start + step, (a + b) // 2):
+                if a < cut < b:
+                    value = value_at(fmpq(cut, q))
+                    if sign(value.p) == side:
+                        a, at_lo = cut, value
                     else:
-                        hi, at_hi = cut, value
-            bits = 2 * bits if hi - lo <= step else max(bits // 2, 1)
-        self.interval = lo, hi
-        return lo, hi
+                        b, at_hi = cut, value
+            bits = 2 * bits if b - a <= step else max(bits // 2, 1)
+            spare = ((every := a | b | q) & -every).bit_length() - 1
+            a, b, q = a >> spare, b >> spare, q >> spare
+        self.interval = found = fmpq(a, q), fmpq(b, q)
+        return found
 
     def _values(self) -> Callable[[fmpq], fmpq]:
         """A function that gives a number near the polynomial's value, with its sign."""

@@ -32,7 +32,7 @@ def to_float(value: fmpq) -> float:
 def float_below(value: fmpq) -> float:
     """The largest double, or minus infinity, that is not above the value."""
     near = to_float(value)
-    if near == -math.inf or (near != math.inf and from_float(near) <= value):
+    if near == -math.inf or (near != math.inf and (value - from_float(near)).p >= 0):
         return near
     return math.nextafter(near, -math.inf)
 

@@ -42,6 +42,8 @@ class Basis(NamedTuple):
     is_proved: bool
     # The variables that the order eliminates.
     first: tuple[int, ...]
+    # Multiples of the members as the order stores them. Converting them back would be slow.
+    integrals: list[Integral]
 
 
 def divides(a: Powers, b: Powers) -> bool:
@@ -85,8 +87,8 @@ class Order:
 
     def outward(self, poly: Integral) -> Poly:
         check_time()
-        plain = ring(self.n).from_dict({m[-self.n :]: c for m, c in poly.terms()})
-        return plain / poly.leading_coefficient()
+        terms = {m[-self.n :]: c for m, c in poly.terms()} if self.first else poly
+        return Poly(terms, ring(self.n)) / poly.leading_coefficient()
 
 
 def checked(basis: Basis, polys: Sequence[Poly], order: Order) -> Work[Basis]:
@@ -156,15 +158,15 @@ class _Run:
             self.is_proved &= is_whole
             for poly in sorted(rows, key=lambda poly: order.key(order.lead(poly)), reverse=True):
                 if poly.is_constant():
-                    return Basis([ring(order.n).constant(1)], [(0,) * order.n], True, order.first)
+                    return Basis([order.outward(poly)], [(0,) * order.n], True, order.first, [poly])
                 self._add(poly, degree)
             self.basis.sort(key=lambda k: order.key(self.leads[k]))
             if rows:
                 self._reduce_tails(len(rows))
-        members = [order.outward(self.members[k]) for k in self.basis[::-1]]
-        return Basis(
-            members, [self.leads[k] for k in self.basis[::-1]], self.is_proved, order.first
+        kept, leads = (
+            [column[k] for k in self.basis[::-1]] for column in (self.members, self.leads)
         )
+        return Basis(list(map(order.outward, kept)), leads, self.is_proved, order.first, kept)
 
     def _seconds(self, batch: list[Integral]) -> tuple[float, float]:
         """What one reduction is likely to take, and what it takes if every monomial occurs."""

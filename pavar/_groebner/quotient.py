@@ -80,7 +80,10 @@ class Quotient:
         self._places = {monomial: k for k, monomial in enumerate(self.monomials)}
         # FLINT gives a remainder up to a factor, which the coefficient of one more variable shows.
         self._order = order = Order(n + 1, basis.first)
-        self._reducers = [order.inward(lift(member)) for member in basis.members[::-1]]
+        if basis.first:
+            self._reducers = [order.inward(lift(member)) for member in basis.members[::-1]]
+        else:
+            self._reducers = [p.project_to_context(order.context) for p in basis.integrals[::-1]]
         self._ones = order.context.from_dict({order.stored((*m, 0)): 1 for m in self.monomials})
         self._forms: dict[Powers, fmpq_poly] = {}
         self._actions: dict[int, Matrix] = {}

@@ -15,6 +15,7 @@ from pavar._arithmetic import costly
 from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import Poly, Powers, distinct, ring, terms
 from pavar._arithmetic.work import Exhausted, allowance, spend
+from pavar._groebner.buchberger import Basis, Order
 
 # SymPy may look at this many monomials, and is not asked if a coefficient has more bits.
 MOST_MONOMIALS, MOST_BITS = 50_000, 4096
@@ -48,4 +49,5 @@ def ideal_of(polys: Sequence[Poly], n: int) -> Ideal:
         ring(n).from_dict({m: fmpq(int(c.numerator), int(c.denominator)) for m, c in f.items()})
         for f in members
     ]
-    return Ideal(n, basis, [member.LM for member in members], polys)
+    leads = [member.LM for member in members]
+    return Ideal(n, Basis(basis, leads, True, (), list(map(Order(n).inward, basis))), polys)

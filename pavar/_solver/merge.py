@@ -14,7 +14,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -244,6 +244,8 @@ class _Merge:
 
     def _crowded_rows(self, zeros: list[Zero]) -> Array:
         """The plain rows whose boxes meet that of another zero, of either kind."""
+        if not len(self.plain):
+            return self.plain
         positions = np.unique(np.concatenate(_overlaps(self._corners(zeros))))
         return self.plain[positions[positions >= len(zeros)] - len(zeros)]
 
@@ -308,19 +310,22 @@ class _Merge:
 
     def _boxed(self, zeros: list[Zero]) -> list[Zero]:
         """Give each zero a box that is within the tolerance, and tight enough for a double."""
-        boxed = []
+        boxed, bits = [], cache(self._bits)
         for zero in zeros:
             try:
                 check_time()
-                matrix = self.geometry.chart(zero.element).matrix
-                width = min(fmpq(1), *(max(map(abs, row)) for row in matrix)) / 2**60
-                box = _tight(zero.point, bits_for(min(width, self.tol or width)))
+                box = _tight(zero.point, bits(zero.element))
                 zero.box = zero.box or box[: self.geometry.dimension]
                 _shrink(zero, box)
                 boxed.append(zero)
             except Undecided as reason:
                 self._give_up(zero, reason)
         return boxed
+
+    def _bits(self, element: int) -> int:
+        matrix = self.geometry.chart(element).matrix
+        width = min(fmpq(1), *(max(map(abs, row)) for row in matrix)) / 2**60
+        return bits_for(min(width, self.tol or width))
 
     def _clear_of_parts(self, zeros: list[Zero], parts: list[tuple[range, Part]]) -> list[Zero]:
         """Drop the zeros that are not isolated, and keep the boxes of the rest off the parts."""
