@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import takewhile
 
+import flint
 from flint import arb, arb_mat, fmpq
 
 from pavar._algebra.constants import MAX_BITS
@@ -22,6 +23,7 @@ from pavar._arithmetic.determinants import determinant
 from pavar._arithmetic.polynomials import (
     Affine,
     Poly,
+    arity,
     ball_function,
     common_factor,
     gradient,
@@ -32,6 +34,9 @@ from pavar._errors import Undecided
 
 # Beyond this, and the length of the coefficients, more precision is not what Newton lacks.
 _MOST_EXTRA_BITS = 1 << 14
+
+_Functions = list[list[Callable[[Sequence[arb]], arb]]]
+_latest: list[tuple[object, _Functions]] = []
 
 
 class SimplePoint(Point):
@@ -53,7 +58,7 @@ class SimplePoint(Point):
         self._field = field
         self._local = start
         self._box = chart.image(start)
-        self._system: tuple[list[Poly], list[list[Poly]]] | None = None
+        self._system: list[Poly] | None = None
         self._exact: Point | None = None
 
     def known_rational(self) -> Vector | None:
@@ -73,17 +78,16 @@ class SimplePoint(Point):
     def _narrow(self, bits: int) -> Box:
         """A box in the region, with sides of at most 2^-bits, that holds a zero: ours."""
         if self._system is None:
-            local = [self._chart.pull(poly) for poly in self._polys]
-            self._system = local, [gradient(poly)[: len(local)] for poly in local]
+            self._system = [self._chart.pull(poly) for poly in self._polys]
         start = self._local
-        most = _MOST_EXTRA_BITS + 4 * max(map(costly.height, self._system[0]))
+        most = _MOST_EXTRA_BITS + 4 * max(map(costly.height, self._system))
         for extra in takewhile(most.__ge__, rising()):
             check_time()
             constants = self._field.enclose(bits + 2 * extra)
             with precision(bits + 2 * extra):
                 centre = [arb((lo + hi) / 2).mid() for lo, hi in start]
                 fixed = list(map(to_ball, constants))
-                box = newton_krawczyk(*self._system, centre, fixed, bits + extra)
+                box = newton_krawczyk(self._system, centre, fixed, bits + extra)
             if box is not None and box_within(box, self._region):
                 return box
         raise Undecided("Newton's method did not converge to a simple zero")
@@ -159,8 +163,20 @@ class SimplePoint(Point):
         return next(map(field.extend, found), None)
 
 
+def _in_balls(system: list[Poly]) -> _Functions:
+    """The equations, then each row of the Jacobian. The zeros of an element ask in turn."""
+    key = flint.ctx.prec, arity(system[0]), list(system)
+    for known, found in _latest[:]:
+        if known == key:
+            return found
+    rows = [system, *(gradient(poly)[: len(system)] for poly in system)]
+    found = [list(map(ball_function, row)) for row in rows]
+    _latest[:] = [(key, found)]
+    return found
+
+
 def newton_krawczyk(
-    system: list[Poly], jacobian: list[list[Poly]], centre: list[arb], fixed: list[arb], bits: int
+    system: list[Poly], centre: list[arb], fixed: list[arb], bits: int
 ) -> Box | None:
     """Polish the centre, then prove that a zero is within 2^-bits of it; None if that fails.
 
@@ -168,9 +184,7 @@ def newton_krawczyk(
     exactly one zero, whatever the matrix Y.
     """
     n, radius = len(centre), two_to(-bits)
-
-    functions = list(map(ball_function, system))
-    derivatives = [list(map(ball_function, row)) for row in jacobian]
+    functions, *derivatives = _in_balls(system)
 
     def values(point: list[arb]) -> arb_mat:
         return arb_mat([[f(point + fixed)] for f in functions])

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, reduce
 from math import lcm
-from typing import Any
 
 from flint import arb, arb_poly, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
@@ -28,7 +27,7 @@ def arity(poly: Poly) -> int:
 
 
 def terms(poly: Poly) -> list[tuple[Powers, fmpq]]:
-    return [(tuple(map(int, powers)), value) for powers, value in poly.terms()]
+    return list(zip([tuple(map(int, m)) for m in poly.monoms()], poly.coeffs(), strict=True))
 
 
 def total_degree(poly: Poly) -> int:
@@ -98,20 +97,22 @@ def ball_function(poly: Poly) -> Callable[[Sequence[arb]], arb]:
     since ``arb(0, 1)**2`` is NaN.
     """
 
-    def build(part: list[tuple[Any, fmpq]], axis: int) -> Callable[[Sequence[arb]], arb]:
-        while axis and not any(powers[axis] for powers, _ in part):
-            axis -= 1
-        groups: dict[int, list[tuple[Any, fmpq]]] = {}
+    def build(part: list[tuple[Powers, fmpq]], axes: list[int]) -> Callable[[Sequence[arb]], arb]:
+        axis, *rest = axes
+        groups: dict[int, list[tuple[Powers, fmpq]]] = {}
         for term in part:
-            groups.setdefault(int(term[0][axis]), []).append(term)
+            groups.setdefault(term[0][axis], []).append(term)
         powers = range(max(groups, default=-1) + 1)
-        if not any(any(monomial[:axis]) for monomial, _ in part):
+        if len(groups) == len(part) and not any(m[k] for m, _ in part for k in rest):
             line = arb_poly([groups[k][0][1] if k in groups else 0 for k in powers])
             return lambda point: line(point[axis])
-        inner = [build(groups[k], axis - 1) if k in groups else None for k in powers]
+        if len(powers) == 1:
+            return build(part, rest)
+        inner = [build(groups[k], rest) if k in groups else None for k in powers]
         return lambda point: arb_poly([f(point) if f else 0 for f in inner])(point[axis])
 
-    return build(list(poly.terms()), arity(poly) - 1)
+    used = [axis for axis, degree in enumerate(poly.degrees()) if degree > 0]
+    return build(terms(poly), used[::-1] or [0])
 
 
 def evaluate_balls(poly: Poly, point: Sequence[arb]) -> arb:

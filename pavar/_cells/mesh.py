@@ -12,6 +12,7 @@ from flint import fmpq_mat
 from pavar._algebra.sets import Constraint
 from pavar._arithmetic.box_pairs import Corners, meeting_pairs
 from pavar._arithmetic.determinants import normal
+from pavar._arithmetic.index_sets import union
 from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.polynomials import Affine, Poly
 from pavar._arithmetic.rationals import ExactArray, Vector
@@ -53,7 +54,7 @@ class Mesh(Geometry):
         return self.bounds_of(self.simplices[elements])
 
     def extent(self) -> list[Range]:
-        used = self.points[np.unique(self.simplices)]
+        used = self.points[union(self.simplices)]
         columns = enumerate(used.comparable().T)
         return [
             (used.item((c.argmin(), axis)), used.item((c.argmax(), axis))) for axis, c in columns
@@ -114,7 +115,7 @@ class Mesh(Geometry):
         for a, b in zip(*facets.shared, strict=True):
             points = self.points[facets.vertices(a[None])[0]].exact().tolist()
             yield int(facets.element(a)), int(facets.element(b)), list(map(tuple, points))
-        rim = np.unique(facets.element(facets.unshared))
+        rim = union(facets.element(facets.unshared))
         i, j = meeting_pairs(self.bounds(rim), self.bounds(rim))
         for a, b in zip(rim[i[i < j]].tolist(), rim[j[i < j]].tolist(), strict=True):
             forms = [poly for element in (a, b) for poly, _ in self.constraints(element)]

@@ -10,6 +10,7 @@ import numpy as np
 
 from pavar._arithmetic.box_pairs import meeting_pairs
 from pavar._arithmetic.determinants import determinant, normal
+from pavar._arithmetic.index_sets import union
 from pavar._arithmetic.rationals import object_array
 from pavar._arithmetic.rounding import Array, quiet
 from pavar._cells.mesh import Mesh
@@ -61,7 +62,7 @@ def is_conforming(mesh: Mesh) -> bool:
     if mesh.dimension != 2:
         return False
     edges = mesh.facets.vertices(mesh.facets.unshared)
-    ends = np.unique(edges)[:, None]
+    ends = union(edges)[:, None]
     i, j = meeting_pairs(mesh.bounds_of(edges), mesh.bounds_of(ends))
     triples = np.c_[edges[i], ends[j]][(edges[i] != ends[j]).all(axis=1)]
     return not len(triples) or bool(_all_orientations(mesh, triples).all())

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from pavar._arithmetic.index_sets import difference
 from pavar._arithmetic.patches import Patches, fits
 from pavar._arithmetic.rounding import Array, Balls
 from pavar._curves.chords import is_sharp, merged, placed, polylines
@@ -65,7 +66,7 @@ def survey(problem: Problem, elements: Array, ledger: Ledger, most_q: float = 1.
     cutting = cut_into_strands(
         problem, elements, system, walls, *_held(rim, system), failed, most_q
     )
-    left = np.r_[left, elements[np.setdiff1d(np.flatnonzero(failed), empty)]]
+    left = np.r_[left, elements[difference(np.flatnonzero(failed), empty)]]
     return Survey(straight, left, elements, rim, cutting)
 
 

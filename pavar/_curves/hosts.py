@@ -11,6 +11,7 @@ import numpy as np
 from pavar._algebra.fields import Field
 from pavar._algebra.sets import Constraint
 from pavar._arithmetic.bernstein import basis_size, indices, positions
+from pavar._arithmetic.index_sets import union
 from pavar._arithmetic.patches import fits
 from pavar._arithmetic.rounding import Array
 from pavar._cells.cuboids import Cuboids
@@ -102,7 +103,7 @@ def _within(host: Geometry, hosts: Array, other: Geometry, guests: Array) -> Arr
         forms = other.local_forms(guests, host.coordinates(hosts))
         return np.asarray(np.min([f.signs() for f in (*forms, 1 - sum(forms[1:], forms[0]))], 0))
     found = np.zeros(len(hosts), dtype=np.int8)
-    distinct = np.unique(guests)
+    distinct = union(guests)
     for guest in distinct.tolist() if 4 * len(distinct) <= len(hosts) else []:
         rows = np.flatnonzero(guests == guest)
         found[rows] = constraint_signs(host, hosts[rows], other.constraints(guest), other.field)

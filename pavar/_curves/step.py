@@ -18,6 +18,7 @@ import numpy as np
 from pavar._algebra.points import AlgebraicPoint, Point
 from pavar._algebra.sets import Part, satisfies
 from pavar._algebra.triangular import local_multiplicity
+from pavar._arithmetic.index_sets import difference, union
 from pavar._arithmetic.polynomials import total_degree
 from pavar._arithmetic.rationals import Box
 from pavar._arithmetic.rounding import Array, quiet
@@ -57,7 +58,7 @@ def _general_step(problem: Problem, elements: Array, findings: Findings) -> None
 @quiet
 def step(problem: Problem, elements: Array, findings: Findings) -> None:
     for shore in shores(problem, elements):
-        elements = np.setdiff1d(elements, _settle_shore(shore, findings))
+        elements = difference(elements, _settle_shore(shore, findings))
     found = survey(problem, elements, findings.ledger)
     left, curved, special = found.left, found.straight.elements, []
     # Rows (element, corner, whether an arc ends there).
@@ -68,9 +69,9 @@ def step(problem: Problem, elements: Array, findings: Findings) -> None:
         if not is_closed:
             # Whether a touched point is a zero at all then depends on the neighbours.
             touched = [*rim.touches[:, 0].tolist(), *(s.task for s in rim.special if not s.is_end)]
-            left = np.union1d(left, tasks[touched][~failed[touched]])
+            left = union(left, tasks[touched][~failed[touched]])
             failed[touched] = True
-        left = np.setdiff1d(left, _give_up_at_spots(problem, tasks, found.cutting, findings))
+        left = difference(left, _give_up_at_spots(problem, tasks, found.cutting, findings))
         crossed = np.concatenate([tasks[:0], *(part.task for part in found.cutting.strands)])
         curved = np.r_[curved, tasks[crossed[~failed[crossed]]]]
         for is_end, rows in enumerate([rim.touches, rim.ends] if is_closed else []):
@@ -116,7 +117,7 @@ def _curves(
     keys = face_keys(problem.geometry, own, shape.repeated(numbers))
     local = shape.corners[:, numbers].T
     at_corners = own, local, local if keys is None else keys, is_end > 0
-    return Curves(np.unique(elements), *at_corners, special, add_parts)
+    return Curves(union(elements), *at_corners, special, add_parts)
 
 
 def _settle_shore(shore: Shore, findings: Findings) -> Array:

@@ -21,6 +21,7 @@ from pavar._algebra.points import Point
 from pavar._algebra.sets import satisfies
 from pavar._arithmetic.box_pairs import meeting_pairs
 from pavar._arithmetic.deadline import check_time
+from pavar._arithmetic.index_sets import difference, union
 from pavar._arithmetic.polynomials import ring
 from pavar._arithmetic.rationals import float_below
 from pavar._arithmetic.rounding import Array, Balls, quiet
@@ -119,7 +120,7 @@ def _trace(view: View, carriers: Carriers, tol: Array | None, hard: Array) -> Tr
     flat = np.unique(np.c_[labels[edges.ends[rows, 0]], edges.areas[rows, sides]], axis=0)
     # From here on, the side of an edge names its area.
     edges = replace(edges, areas=np.where(edges.areas < 0, -1, labels[edges.ends[:, :1]]))
-    lone = _on_the_window(view, graph, np.setdiff1d(exposed, edges.ends))
+    lone = _on_the_window(view, graph, difference(exposed, edges.ends))
     nodes, chains = _assembled(view, graph, edges.where(~is_hidden), leaders, exposed, lone)
 
     def parents(elements: Array) -> Array:
@@ -151,7 +152,7 @@ def _left(problem: Problem, elements: Array, unit: Array, graph: Graph) -> Array
     if not has_batch_route(problem):
         return elements
     for shore in shores(problem, elements):
-        elements = np.setdiff1d(elements, add_shore(shore, unit, graph))
+        elements = difference(elements, add_shore(shore, unit, graph))
     return add_batch(problem, elements, unit, graph)
 
 
@@ -163,7 +164,7 @@ def _on_the_window(view: View, graph: Graph, vertices: Array) -> Array:
         for end in (end for end in side if end is not None):
             near = vertices[(lo[:, axis] <= float_below(end)) & (float_below(end) <= hi[:, axis])]
             found += [vertex for vertex in near.tolist() if not graph.point(vertex).sign(x - end)]
-    touching = np.unique(np.array(found, dtype=np.intp))
+    touching = union(np.array(found, dtype=np.intp))
     return touching[_are_zeros(view.problem, graph, touching)]
 
 

@@ -9,6 +9,7 @@ from flint import fmpq
 
 from pavar._algebra.sets import Constraint
 from pavar._arithmetic.deadline import check_time
+from pavar._arithmetic.index_sets import union
 from pavar._arithmetic.patches import Patches, fits
 from pavar._arithmetic.polynomials import Poly
 from pavar._arithmetic.rounding import Array, Balls, up
@@ -116,7 +117,7 @@ def walls_of(problem: Problem, elements: Array, cut: Array) -> tuple[Walls, Arra
                 parts.append(patches.like(inequality.sign * patches.coefficients, patches.error))
     for constraint, members in groups.values():
         check_time()
-        own, pieces = np.unique(members), from_polynomials(host, [constraint.poly], field)
+        own, pieces = union(members), from_polynomials(host, [constraint.poly], field)
         if not fits(host.factors, pieces.degrees):
             unfit.append(own)
             continue

@@ -24,7 +24,7 @@ _ZERO, _TRUE = syntax.number(0, _PLACE), Node("True", (), _PLACE)
 
 
 def has_roots(nodes: Iterable[Node]) -> bool:
-    return any(node.op == "root" for node in syntax.walk(nodes))
+    return any(node.op == "root" for node in syntax.walk(n for n in nodes if not n.is_polynomial))
 
 
 class Radical(NamedTuple):

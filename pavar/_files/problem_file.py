@@ -10,6 +10,7 @@ from typing import Any, BinaryIO, get_args
 
 import numpy as np
 
+from pavar._arithmetic.index_sets import difference
 from pavar._cells.grid import Grid
 from pavar._cells.mesh import Mesh
 from pavar._cells.subset import Trimmed, grid_of
@@ -227,7 +228,7 @@ def _trimmed(partition: Partition, data: Any) -> Partition:
         min(read_integer(k, "a hole"), grid.element_count)
         for k in read_list(data["holes"], "holes")
     ]
-    kept, limits = np.setdiff1d(np.arange(grid.element_count), holes), []
+    kept, limits = difference(np.arange(grid.element_count), holes), []
     for axis, side in zip(
         grid.axes, read_domain(data["limits"], default_symbols(grid.dimension), None), strict=True
     ):

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import sympy
 
+from pavar._arithmetic.index_sets import difference
 from pavar._arithmetic.rationals import ExactArray, object_array
 from pavar._cells.geometry import Geometry
 from pavar._cells.grid import Axis, Grid
@@ -96,7 +97,7 @@ def _partition(geometry: Geometry, symbols: Symbols) -> dict[str, Any]:
         data: dict[str, Any] = {"grid": list(map(_breaks, geometry.axes))}
         return data | {"descending": descending} if descending else data
     if isinstance(geometry, Trimmed):
-        holes = np.setdiff1d(np.arange(geometry.parent.element_count), geometry.kept)
+        holes = difference(np.arange(geometry.parent.element_count), geometry.kept)
         limits = [_side(Side(*ends)) for ends in geometry.limits]
         trimming = {"holes": holes.tolist(), "limits": limits, "closed": geometry.is_closed}
         return _partition(geometry.parent, symbols) | {"trimmed": trimming}

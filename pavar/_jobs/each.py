@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from pavar._arithmetic.deadline import TIME_IS_UP, time_left
+from pavar._arithmetic.index_sets import union
 from pavar._arithmetic.rationals import float_above, float_below
 from pavar._arithmetic.rounding import Array
 from pavar._errors import Incomplete, InputError, Undecided, Unresolved
@@ -114,7 +115,7 @@ def _in_batches(
         )
         if side is not None and side.conditions:
             return
-        used = np.unique(family.rows)
+        used = union(family.rows)
         counts = np.diff(starts)[rows[used]]
         local = np.repeat(used, counts)
         own = order[

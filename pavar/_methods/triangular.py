@@ -13,7 +13,7 @@ from pavar._algebra.real_roots import RealRoot, isolate
 from pavar._algebra.simple_points import newton_krawczyk
 from pavar._arithmetic.arbs import precision, rising
 from pavar._arithmetic.deadline import check_time
-from pavar._arithmetic.polynomials import Affine, gradient
+from pavar._arithmetic.polynomials import Affine
 from pavar._arithmetic.rationals import Box, Interval, box_within, magnitude, two_to
 from pavar._arithmetic.rounding import Array, quiet
 from pavar._methods.elements import has_patches, note, one_by_one
@@ -82,7 +82,7 @@ def _verified(system: TriangularSet, leaf: Box) -> RealRoot | None:
     check_time()
     bits = -3 - max(magnitude(hi - lo) for lo, hi in leaf)
     centre = [arb((lo + hi) / 2).mid() for lo, hi in leaf]
-    box = newton_krawczyk(system.equations, list(map(gradient, system.equations)), centre, [], bits)
+    box = newton_krawczyk(system.equations, centre, [], bits)
     if box is None or not box_within(leaf, box):
         return None
     # The zero's t is a root of the modulus in the form's range. Alone there, it names the zero.

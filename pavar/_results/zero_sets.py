@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pavar._arithmetic.index_sets import union
 from pavar._arithmetic.rounding import Array, Balls, quiet
 from pavar._results.floats import is_right, points_of
 from pavar._results.zero_set import ZeroSet
@@ -80,7 +81,7 @@ class ZeroSets:
         owners, lo, hi = map(np.concatenate, zip(nothing, *self._boxes, strict=True))
         middles = np.clip(lo / 2 + hi / 2, lo, hi)
         is_done = is_right(Balls(middles, np.maximum(hi - middles, middles - lo)))
-        others = np.union1d(owners[~is_done], np.array(self._hard, dtype=int))
+        others = union(owners[~is_done], np.array(self._hard, dtype=int))
         kept = ~np.isin(owners, others)
         points = [middles[kept].reshape(-1, self._dimension)]
         for zeros in map(self._one, others.tolist()):

@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from pavar._arithmetic.index_sets import union
 from pavar._arithmetic.rationals import ExactArray
 from pavar._arithmetic.rounding import Array
 from pavar._cells.grid import Grid
@@ -136,7 +137,7 @@ class Packed:
                 index = (slice(None),) * axis + (slice(first, last + 1),)
                 found.append((range(first, last + 1), array[index]))
             else:
-                rows = np.unique(wanted)
+                rows = union(wanted)
                 found.append((rows, array.take(rows, axis)))
         return found
 

@@ -21,6 +21,7 @@ from pavar._algebra.points import AlgebraicPoint
 from pavar._algebra.real_roots import RealRoot, samples_between
 from pavar._algebra.sets import Constraint, Part
 from pavar._arithmetic.box_pairs import meeting_pairs
+from pavar._arithmetic.index_sets import union
 from pavar._arithmetic.patches import fits
 from pavar._arithmetic.polynomials import ring
 from pavar._arithmetic.rationals import to_float
@@ -67,7 +68,7 @@ class Intervals:
             problem.geometry.parent, Grid
         )
         self.problem, self.geometry, self.grid = problem, problem.geometry, problem.geometry.parent
-        spans = np.unique(self.geometry.kept)
+        spans = union(self.geometry.kept)
         self.is_hard = ~self.grid.is_bounded(np.arange(self.grid.element_count))
         whole = Problem(self.grid, [], problem.constraints)
         inside, cut = doubles.within_constraints(whole, spans[~self.is_hard[spans]], Ledger())

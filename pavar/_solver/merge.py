@@ -25,6 +25,7 @@ from pavar._algebra.sets import Part, satisfies
 from pavar._arithmetic.arbs import rising
 from pavar._arithmetic.box_pairs import Corners, meeting_pairs, runs
 from pavar._arithmetic.deadline import check_time, time_limit
+from pavar._arithmetic.index_sets import difference, union
 from pavar._arithmetic.rationals import (
     Box,
     bits_for,
@@ -70,14 +71,6 @@ def _with_fallback(
     is_hard = np.isin(elements, hard)
     search_in_doubles(problem, elements[~is_hard], findings)
     fallback(problem, elements[is_hard], findings)
-
-
-def _distinct(*parts: Array) -> Array:
-    """The sorted union. Sorting nearly sorted numbers is far faster than NumPy's hashing."""
-    if not len(values := np.concatenate(parts)):
-        return values
-    values.sort(kind="stable")
-    return values[np.diff(values, prepend=-1) != 0]
 
 
 class LaterComponents(Sequence[ExactComponent]):
@@ -166,7 +159,7 @@ class _Merge:
             )
             rank = self._outside_gaps(rank, zeros, (lo, hi), corners)
         exact = np.array([elements.start for elements, _ in findings.parts], dtype=np.intp)
-        with_parts = _distinct(self.smooth, exact)
+        with_parts = union(self.smooth, exact)
         with time_limit(math.inf):
             self._complete_cells(zeros)
             components: Sequence[ExactComponent] = (
@@ -174,7 +167,7 @@ class _Merge:
                 if len(self.smooth) or findings.has_rough_parts
                 else gather(self.geometry, findings.parts, self.rims)
             )
-        hard = _distinct(exact, np.array(findings.degenerate, dtype=np.intp))
+        hard = union(exact, np.array(findings.degenerate, dtype=np.intp))
         touching = [
             *(c.holders for c in findings.curves),
             np.array([e for c in findings.curves for e, _, _ in c.others], dtype=np.intp),
@@ -190,7 +183,7 @@ class _Merge:
             findings.gaps,
             findings.ledger,
             findings.reached,
-            _distinct(with_parts, hard, *touching),
+            union(with_parts, hard, *touching),
             hard,
             {part.dimension for _, part in findings.parts},
         )
@@ -246,7 +239,7 @@ class _Merge:
         """The plain rows whose boxes meet that of another zero, of either kind."""
         if not len(self.plain):
             return self.plain
-        positions = np.unique(np.concatenate(_overlaps(self._corners(zeros))))
+        positions = union(*_overlaps(self._corners(zeros)))
         return self.plain[positions[positions >= len(zeros)] - len(zeros)]
 
     def _complete_cells(self, zeros: list[Zero]) -> None:
@@ -267,7 +260,7 @@ class _Merge:
 
     def _outside_gaps(self, rank: Array, zeros: list[Zero], boxes: Corners, gaps: Corners) -> Array:
         """Leave out the zeros whose boxes meet a gap, and make their boxes gaps."""
-        touched = np.unique(meeting_pairs(boxes, gaps)[0])
+        touched = union(meeting_pairs(boxes, gaps)[0])
         elements = np.r_[
             np.array([zero.element for zero in zeros], dtype=int), self.rows.elements[self.plain]
         ]
@@ -299,7 +292,7 @@ class _Merge:
 
     def _promote(self, rows: Array) -> list[Zero]:
         """Take rows out of the arrays, to be handled exactly. Each keeps its box as a limit."""
-        self.plain = np.setdiff1d(self.plain, rows, assume_unique=True) if len(rows) else self.plain
+        self.plain = difference(self.plain, rows)
         return list(map(self.rows.zero, rows.tolist()))
 
     def _give_up(self, zero: Zero, reason: Undecided) -> None:

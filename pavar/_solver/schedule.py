@@ -71,7 +71,7 @@ def run_stages(
 def _even_size(problem: Problem) -> int:
     """Chunks of one size. Large ones come in pairs, so that two workers finish together."""
     count, most = problem.geometry.element_count, chunk_size(problem)
-    if problem.geometry.dimension == 1 or 2 * count <= most:
+    if problem.geometry.dimension == 1 or count <= most:
         return most
     return math.ceil(count / (2 * math.ceil(count / most / 2)))
 

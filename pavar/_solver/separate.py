@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pavar._arithmetic.deadline import check_time
+from pavar._arithmetic.index_sets import union
 from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.polynomials import Poly
 from pavar._arithmetic.rationals import ExactArray, as_rationals
@@ -235,4 +236,4 @@ def simple_roots(problem: Problem, elements: Array, findings: Findings) -> None:
     placed, unplaced = corners.at_corners(problem, roots.take(np.flatnonzero(~batch.inside)))
     findings.rows += [roots.take(np.flatnonzero(batch.inside)), placed]
     left = [batch.skipped, outcome.stuck.task, outcome.crowded.task, unplaced.boxes.task]
-    findings.degenerate += np.unique(np.concatenate(left)).tolist()
+    findings.degenerate += union(*left).tolist()

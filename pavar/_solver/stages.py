@@ -13,6 +13,7 @@ from pavar._algebra.real_roots import RealRoot
 from pavar._algebra.sets import satisfies, satisfies_closed
 from pavar._algebra.systems import solve_exactly
 from pavar._arithmetic.deadline import check_time
+from pavar._arithmetic.index_sets import difference, union
 from pavar._arithmetic.rationals import Box, outer_floats
 from pavar._arithmetic.rounding import Array
 from pavar._errors import Undecided
@@ -43,13 +44,13 @@ def settle_batch(problem: Problem, batch: doubles.Batch, findings: Findings) -> 
         findings.rows.append(roots)
         return
     left = Boxes.join([outcome.stuck, outcome.crowded], problem.geometry.dimension)
-    troubled = np.union1d(left.task, batch.skipped)
+    troubled = union(left.task, batch.skipped)
     blank = corners.vanishing(problem, troubled)
     _add_stretches(problem, blank, findings)
     # The later stages report every zero in their clusters, so drop those that doubles found.
     kept = ~np.isin(roots.boxes.task, troubled)
     crowded = set(outcome.crowded.task.tolist())
-    for element in np.setdiff1d(troubled, blank).tolist():
+    for element in difference(troubled, blank).tolist():
         # Where algebra is cheap, or must do all the work, it takes the whole element.
         clusters = None
         is_whole = element in crowded and problem.search_seconds < np.inf

@@ -9,6 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from pavar._arithmetic.bernstein import positions
+from pavar._arithmetic.index_sets import difference
 from pavar._arithmetic.patches import fits
 from pavar._arithmetic.rounding import Array, quiet
 from pavar._cells.grid import Grid
@@ -68,7 +69,7 @@ def at_corners(problem: Problem, roots: Isolated) -> tuple[Isolated, Isolated]:
         boxes, rest = roots.boxes.take(tried[~is_zero]), ~is_zero
         side[rest] = _side_of_knot(problem, boxes, corners[:, rest], signs[0, rest])
         found.append(roots.take(tried[side > 0]))
-    left = np.setdiff1d(np.arange(len(roots)), tried[is_zero | (side != 0)])
+    left = difference(np.arange(len(roots)), tried[is_zero | (side != 0)])
     return Isolated.join(found, n), roots.take(left)
 
 

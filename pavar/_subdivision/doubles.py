@@ -8,6 +8,7 @@ from math import prod
 import numpy as np
 from flint import fmpq
 
+from pavar._arithmetic.index_sets import difference, union
 from pavar._arithmetic.patches import Patches, fits
 from pavar._arithmetic.rationals import to_float
 from pavar._arithmetic.rounding import Array, quiet
@@ -121,8 +122,8 @@ def uncut(problem: Problem, elements: Array) -> Array:
     """Where the constraints are proved to hold on the whole closed element."""
     if not problem.constraints:
         return problem.geometry.is_whole(elements)
-    kept, cut = within_constraints(problem, np.unique(elements), Ledger())
-    return np.isin(elements, np.setdiff1d(kept, cut))
+    kept, cut = within_constraints(problem, union(elements), Ledger())
+    return np.isin(elements, difference(kept, cut))
 
 
 def without_sign(problem: Problem, elements: Array, ledger: Ledger) -> tuple[Array, list[Patches]]:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from pavar._arithmetic.deadline import check_time
+from pavar._arithmetic.index_sets import union
 from pavar._arithmetic.patches import Patches
 from pavar._arithmetic.rounding import Array
 from pavar._arithmetic.work import spend
@@ -73,7 +74,7 @@ class _Search:
 
     def run(self, system: Patches, boxes: Boxes) -> Outcome:
         pending = [(system, boxes, 0)]
-        self.tasks = np.unique(boxes.task) if self.allowance < np.inf else boxes.task[:0]
+        self.tasks = union(boxes.task) if self.allowance < np.inf else boxes.task[:0]
         self.spent = np.zeros(len(self.tasks))
         while pending:
             check_time()
