@@ -1,9 +1,10 @@
-"""Keep freed memory for the next array while a task runs.
+"""Keep freed memory for the next array.
 
-Dask starts its workers with ``MALLOC_TRIM_THRESHOLD_`` set. The GNU C library then stops adapting
-its thresholds, and gets every array over 128 kB from the system anew. The page faults take as long
-as our arithmetic. So a task runs with about the thresholds that the library would have reached by
-itself, and then puts back those of the environment.
+The GNU C library gets every block over 128 kB from the system anew, until the program has freed a
+larger one. The page faults can take as long as our arithmetic, so we free a large block first.
+
+Dask starts its workers with ``MALLOC_TRIM_THRESHOLD_`` set, which stops the library from adapting
+at all. So a task runs with thresholds of its own, and then puts back those of the environment.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from __future__ import annotations
 import ctypes
 import os
 import platform
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -30,26 +32,42 @@ _running: list[None] = []
 
 
 @cache
+def _library() -> ctypes.CDLL | None:
+    return (
+        ctypes.CDLL(None) if sys.platform == "linux" and platform.libc_ver()[0] == "glibc" else None
+    )
+
+
+@cache
+def expect_large_arrays() -> None:
+    """The block is never touched, so it takes neither memory nor time."""
+    if (library := _library()) is not None:
+        library.malloc.restype = ctypes.c_void_p
+        library.free(ctypes.c_void_p(library.malloc(ctypes.c_size_t(30 << 20))))
+
+
+@cache
 def _usual_values() -> dict[int, int]:
     """Empty unless they are known and fixed: `mallopt` cannot read them, or make them adapt."""
     if _TRIM not in os.environ or "GLIBC_TUNABLES" in os.environ:
         return {}
     texts = {key: os.environ.get(name, str(_DEFAULT)) for name, (key, _) in _PARAMETERS.items()}
     is_known = all(text.isdecimal() and int(text) < 1 << 31 for text in texts.values())
-    if not is_known or platform.libc_ver()[0] != "glibc":
+    if not is_known or _library() is None:
         return {}
     return {key: int(text) for key, text in texts.items()}
 
 
 def _set(values: dict[int, int]) -> None:
-    mallopt = ctypes.CDLL(None).mallopt
-    for key, value in values.items():
-        mallopt(key, value)
+    if (library := _library()) is not None:
+        for key, value in values.items():
+            library.mallopt(key, value)
 
 
 @contextmanager
 def keeping_memory() -> Iterator[None]:
     """Tasks in several threads may overlap. The last to end restores the settings."""
+    expect_large_arrays()
     if not (usual := _usual_values()):
         yield
         return
