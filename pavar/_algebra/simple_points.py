@@ -163,6 +163,21 @@ class SimplePoint(Point):
         return next(map(field.extend, found), None)
 
 
+def simple_zero_near(
+    system: list[Poly], guess: Sequence[fmpq], field: Field, bits: int
+) -> Point | None:
+    """The zero that Newton's method finds, if it is proved to be alone within 2^-bits."""
+    with precision(4 * bits):
+        centre, fixed = [arb(x).mid() for x in guess], list(map(to_ball, field.enclose(4 * bits)))
+        region, start = (newton_krawczyk(system, centre, fixed, b) for b in (bits, 2 * bits))
+    if region is None or start is None:
+        return None
+    if not all(a < lo and hi < b for (a, b), (lo, hi) in zip(region, start, strict=True)):
+        return None
+    identity = Affine.onto_box(((fmpq(0), fmpq(1)),) * len(system))
+    return SimplePoint(system, identity, region, start, field)
+
+
 def _in_balls(system: list[Poly]) -> _Functions:
     """The equations, then each row of the Jacobian. The zeros of an element ask in turn."""
     key = flint.ctx.prec, arity(system[0]), list(system)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ from pavar._algebra.real_roots import (
 )
 from pavar._algebra.resultants import crossings
 from pavar._algebra.sets import Constraint, satisfies
+from pavar._algebra.simple_points import simple_zero_near
 from pavar._arithmetic import costly
 from pavar._arithmetic.arbs import rising
 from pavar._arithmetic.deadline import check_time
@@ -40,8 +42,9 @@ from pavar._arithmetic.polynomials import (
     sign_on_box,
     univariate,
 )
-from pavar._arithmetic.rationals import Vector
+from pavar._arithmetic.rationals import Vector, simplest_between
 from pavar._cells.geometry import Range
+from pavar._errors import Undecided
 from pavar._extrema.branches import Branch, branches
 from pavar._extrema.images import Image
 from pavar._extrema.projection import Levels
@@ -191,14 +194,34 @@ def _decide(branch: Branch, projects: bool) -> Point | None:
                 origin = origin.setting(axis, box[axis][0])
             if (found := _Lifting(levels).search(origin, field.extra)) is None:
                 return None
-            point = field.extend(found.point().project(range(first)))
-            if satisfies(point, region.constraints):
+            near = field.extend(found.point().project(range(first)))
+            if satisfies(near, region.constraints):
+                return near
+            # An equation that holds a constant is only nearly met.
+            if (point := _corrected(levels, near, bits)) is not None:
                 return point
         if not projects:
             return None
         if bits >= MAX_BITS // 8:
             break
     raise field.beyond_algebra()
+
+
+def _corrected(levels: Levels, near: Point, bits: int) -> Point | None:
+    """A point of the set, found by moving only the equations' main variables from a nearby one."""
+    region = levels.region
+    equations, gens = region.equations(), ring(region.n + region.field.extra).gens()
+    main = {levels.order[levels.level_of(poly)] for poly in equations}
+    if not equations or len(main) < len(equations) or max(main) >= region.n:
+        return None
+    middle = [simplest_between(*side) for side in near.enclose(bits)[: region.n]]
+    pins = [gens[axis] - value for axis, value in enumerate(middle) if axis not in main]
+    with suppress(Undecided):
+        point = simple_zero_near([*equations, *pins], middle, region.field, bits // 2)
+        if point is not None and satisfies(point, region.constraints):
+            return point
+    check_time()
+    return None
 
 
 def _guess(region: BasicSet) -> Point | None:

@@ -7,15 +7,19 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from flint import fmpq
 
 from pavar._algebra.points import Point
 from pavar._algebra.sets import Constraint
+from pavar._arithmetic.deadline import check_time
 from pavar._arithmetic.polynomials import Affine, Poly, ring, terms
-from pavar._arithmetic.rationals import Box, float_above, from_float, two_to
+from pavar._arithmetic.rationals import Box, float_above, from_float, simplest_between, two_to
 from pavar._arithmetic.rounding import quiet
+from pavar._errors import Undecided
 from pavar._extrema.case import Case
 from pavar._extrema.cylinders import find_point
 from pavar._extrema.pruning import Search
@@ -26,7 +30,8 @@ from pavar._extrema.windows import ONE_TASK, Windows, all_fit, find_windows, on_
 _ROUNDS, _MOST = 10, 1 << 14
 # The powers of two that are tried as a bound, by subdivision and by decomposition.
 _EXPONENTS, _FENCE_EXPONENTS = (1, 2, 3, 5, 8, 16, 32, 128), (2, 6, 16)
-_RAYS = 24
+_CLOSE_EXPONENTS = (2, 4, 6, 8, 10, 12, 16, 24, 32)
+_RAYS, _PRESSES = 24, 32
 
 
 def above(value: Point) -> float:
@@ -52,6 +57,23 @@ def _lowered(case: Case, ceiling: float) -> float:
     return ceiling if point is None else min(ceiling, above(case.value_at(point)))
 
 
+def _pressed(case: Case, ceiling: float) -> float:
+    """Ask for lower values, in steps of half their size, while there are any."""
+    for _ in range(_PRESSES):
+        if ceiling == 0 or math.isinf(ceiling):
+            break
+        level = from_float(ceiling)
+        level = simplest_between(level - abs(level) / 2, level - abs(level) / 3)
+        point = None
+        with suppress(Undecided):
+            point = find_point(case.region.within(case.below(level)))
+        check_time()
+        if point is None:
+            break
+        ceiling = above(case.value_at(point))
+    return ceiling
+
+
 def fenced(case: Case, ceiling: float) -> tuple[Case, Windows] | None:
     """A case with the same values and points up to a ceiling, which is bounded and has no pole.
 
@@ -59,7 +81,11 @@ def fenced(case: Case, ceiling: float) -> tuple[Case, Windows] | None:
     """
     n, ceiling = case.region.n, _lowered(case, ceiling)
     gens, ranges = ring(n + case.region.field.extra).gens(), case.region.ranges()
-    for exponent in _FENCE_EXPONENTS:
+    exponents: Sequence[int] = _FENCE_EXPONENTS
+    if case.region.field.transcendentals:
+        # No other step could follow, and without algebra only a close fence is of use.
+        ceiling, exponents = _pressed(case, ceiling), _CLOSE_EXPONENTS
+    for exponent in exponents:
         radius = two_to(exponent) * (1 + _reach(case.region))
         box = tuple((-radius if a is None else a, radius if b is None else b) for a, b in ranges)
         if any(lo >= hi for lo, hi in box):
