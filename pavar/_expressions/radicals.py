@@ -54,8 +54,8 @@ class Radical(NamedTuple):
 class HiddenVariables:
     """Gives each distinct root a variable. With `by_halves`, an even order takes a square root."""
 
-    def __init__(self, by_halves: bool = False) -> None:
-        self._by_halves = by_halves
+    def __init__(self, symbols: Symbols, by_halves: bool = False) -> None:
+        self._symbols, self._by_halves = symbols, by_halves
         self._known: dict[tuple[object, ...], Radical] = {}
 
     @property
@@ -87,9 +87,20 @@ class HiddenVariables:
             radicand, order = self._variable(radicand, order // 2, guard, base), 2
         key = order, syntax.text_of(radicand), *map(syntax.text_of, guard)
         if key not in self._known:
+            for other, radical in self._known.items():
+                is_alike = (other[0], other[2:]) == (order, key[2:])
+                if is_alike and self._is_zero(syntax.difference(radicand, radical.radicand)):
+                    return radical.node
             symbol = sympy.Symbol(f"root {len(self._known)}")
             self._known[key] = Radical(symbol, order, radicand, guard, meaning)
         return self._known[key].node
+
+    def _is_zero(self, node: Node) -> bool:
+        """One polynomial can be written in many ways, and SymPy's derivatives do so."""
+        if not node.is_polynomial:
+            return False
+        symbols = (*self._symbols, *(radical.symbol for radical in self.radicals))
+        return not Evaluator(symbols, field_of(syntax.constants_in([node]))).polynomial(node)
 
 
 class _TooHard(Exception):
@@ -141,7 +152,7 @@ def _cases(
     nodes: list[Node], symbols: Symbols
 ) -> Iterator[tuple[_Powers, list[Node], list[Ratio]]]:
     """For each choice of branches: the conditions that it is taken and defined, and the values."""
-    hidden = HiddenVariables(by_halves=True)
+    hidden = HiddenVariables(symbols, by_halves=True)
     trees, radicals = list(map(hidden.replaced, nodes)), hidden.radicals
     symbols = (*symbols, *(radical.symbol for radical in radicals))
     evaluator = Evaluator(symbols, field_of(syntax.constants_in(nodes)))

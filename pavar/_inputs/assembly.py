@@ -13,7 +13,6 @@ from pavar._cells.regions import Regions
 from pavar._errors import InputError
 from pavar._expressions.cases import Evaluator
 from pavar._expressions.limits import MAX_CASES
-from pavar._expressions.radicals import has_roots
 from pavar._expressions.syntax import Node, constants_in
 from pavar._inputs.conditions import SplineRatio
 from pavar._inputs.continuation import reaching
@@ -45,12 +44,7 @@ def state(statement: Statement, with_bottoms: bool = False) -> tuple[Problem, Co
     """
     n, reach = len(statement.symbols), statement.reach()
     written = tuple(e if has_own_graph(e) else None for e in statement.equations if n == 1)
-    given = statement
-    statement, radicals = without_roots(given, with_bottoms)
-    # A statement without roots comes back as it is.
-    is_powered = statement is not given and (
-        has_roots(given.conditions) or not radicals or len(given.equations) < n
-    )
+    statement, radicals = without_roots(statement, with_bottoms)
     symbols, splines, sides = statement.symbols, statement.splines, statement.sides
     nodes = [equation for equation in statement.equations if isinstance(equation, Node)]
     conditions = [*statement.conditions, *(c for side in sides if side for c in side.conditions)]
@@ -119,7 +113,7 @@ def state(statement: Statement, with_bottoms: bool = False) -> tuple[Problem, Co
         field,
         hint=statement.hint,
         hidden=hidden,
-        is_powered=is_powered,
+        is_powered=statement.is_powered,
         level=statement.level,
         written=() if with_bottoms else written,
     )

@@ -53,7 +53,8 @@ def without_roots(statement: Statement, keeps_values: bool) -> tuple[Statement, 
             ):
                 equations[k] = found[0]
                 conditions.append(found[1])
-    hidden = HiddenVariables()
+    is_powered = statement.is_powered or conditions != statement.conditions
+    hidden = HiddenVariables(symbols)
     equations = [hidden.replaced(e) if isinstance(e, Node) else e for e in equations]
     conditions = list(map(hidden.replaced, conditions))
     if len(symbols) + len(hidden.radicals) > MAX_VARIABLES:
@@ -67,7 +68,7 @@ def without_roots(statement: Statement, keeps_values: bool) -> tuple[Statement, 
     new = replace(
         statement, equations=equations, conditions=conditions, symbols=symbols, sides=sides
     )
-    return new, hidden.radicals
+    return replace(new, is_powered=is_powered), hidden.radicals
 
 
 def as_conditions(statement: Statement) -> Statement | None:

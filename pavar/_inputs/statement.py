@@ -56,6 +56,8 @@ class Statement:
     hint: str = ""
     # The level that was taken from every equation, for pictures.
     level: Node | None = None
+    # Whether powers were taken to remove roots.
+    is_powered: bool = False
 
     @cached_property
     def splines(self) -> list[Spline]:
@@ -149,7 +151,7 @@ def read_statement(
     symbols, order = _choose_symbols(
         splines, named if variables is None and named and not has_own else variables, free
     )
-    if variables is None and not named and free:
+    if variables is None and not named and len(keys) < len(free):
         warn_of_slips(nodes, tests, [symbol.name for symbol in symbols])
     if cells is not None:
         if not splines and set(named) == set(order):

@@ -88,7 +88,11 @@ class ZeroSets:
             points.append(points_of(zeros._answer)[:, zeros._coordinates.order])
         owners = np.r_[owners[kept], np.repeat(others, self._counts.ravel()[others])]
         order = np.argsort(owners, kind="stable")
-        return owners[order], np.vstack(points)[order]
+        owners, rows = owners[order], np.vstack(points)[order]
+        # Two roots within rounding of each other may have their floats the wrong way round.
+        if self._dimension == 1 and ((rows[1:, 0] < rows[:-1, 0]) & (np.diff(owners) == 0)).any():
+            rows = rows[np.lexsort([rows[:, 0], owners])]
+        return owners, rows
 
     def __repr__(self) -> str:
         rest = int((~self._is_finite).sum())

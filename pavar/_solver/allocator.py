@@ -17,6 +17,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from pathlib import Path
 
 # The variable that sets a parameter of `mallopt`, its number, and its value during a task.
 _TRIM = "MALLOC_TRIM_THRESHOLD_"
@@ -48,12 +49,20 @@ def expect_large_arrays() -> None:
 
 @cache
 def _usual_values() -> dict[int, int]:
-    """Empty unless they are known and fixed: `mallopt` cannot read them, or make them adapt."""
-    if _TRIM not in os.environ or "GLIBC_TUNABLES" in os.environ:
+    """Empty unless they are known and fixed: `mallopt` cannot read them, or make them adapt.
+
+    Only the environment with which the process started counts, and Dask changes `os.environ`.
+    """
+    if _TRIM not in os.environ or _library() is None:
         return {}
-    texts = {key: os.environ.get(name, str(_DEFAULT)) for name, (key, _) in _PARAMETERS.items()}
+    try:
+        entries = os.fsdecode(Path("/proc/self/environ").read_bytes()).split("\0")
+    except OSError:
+        return {}
+    given = dict(entry.partition("=")[::2] for entry in entries)
+    texts = {key: given.get(name, str(_DEFAULT)) for name, (key, _) in _PARAMETERS.items()}
     is_known = all(text.isdecimal() and int(text) < 1 << 31 for text in texts.values())
-    if not is_known or _library() is None:
+    if not is_known or _TRIM not in given or "GLIBC_TUNABLES" in given:
         return {}
     return {key: int(text) for key, text in texts.items()}
 

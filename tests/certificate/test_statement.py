@@ -201,6 +201,8 @@ def test_a_periodic_condition_does_not_close_the_seam_of_another_spline():
 def test_roots_that_were_squared_away_are_taken_on_trust():
     report = verify(solve("x^2 = 2", where="sqrt(x) < 2").certificate())
     assert len(report.roots) == 1 and "by taking powers" in report.trusted[-1]
+    assert "by taking powers" in verify(solve("sqrt(x^2) = x").certificate()).trusted[-1]
+    assert "by taking powers" not in str(verify(solve("sqrt(x) = x - 2").certificate()).trusted)
 
 
 def test_a_large_statement_is_compared_as_it_stands():

@@ -3,11 +3,13 @@
 import itertools
 import pickle
 from collections import Counter
+from itertools import pairwise
 
 import numpy as np
 import pytest
 import sympy
 from scipy.interpolate import BSpline, CubicSpline, NdBSpline, PPoly, RectBivariateSpline
+from scipy.optimize import brentq
 from sympy.abc import x, y
 from workloads import signal, terrain
 
@@ -259,3 +261,21 @@ def test_ratios_and_roots(surface, where, expected):
     points = critical_points(surface, where=where)
     assert [(*p, p.kind, v) for p, v in zip(points, points.values, strict=True)] == expected
     assert all(p.value[0] <= row[-1] <= p.value[1] for p, row in zip(points, expected, strict=True))
+
+
+@pytest.mark.parametrize("mu", [0.01215, 0.3])
+def test_the_lagrange_points(mu):
+    """SymPy's derivatives write each radicand in three ways, which must count as one root."""
+    nu = round(1 - mu, 5)
+    potential = f"(x^2 + y^2)/2 + {nu}/sqrt((x + {mu})^2 + y^2) + {mu}/sqrt((x - {nu})^2 + y^2)"
+    found = critical_points(potential, timeout=60)
+
+    def force(t):
+        return t - nu * (t + mu) / abs(t + mu) ** 3 - mu * (t - nu) / abs(t - nu) ** 3
+
+    gaps = pairwise([-2, -mu, nu, 2])
+    on_axis = [(brentq(force, a + 1e-6, b - 1e-6, xtol=1e-15), 0, "saddle") for a, b in gaps]
+    corners = [(0.5 - mu, side * 3**0.5 / 2, "minimum") for side in (-1, 1)]
+    expected = sorted(on_axis + corners)
+    assert np.allclose(found.to_numpy(), [point[:2] for point in expected], rtol=1e-12, atol=0)
+    assert [root.kind for root in found] == [point[2] for point in expected]

@@ -105,3 +105,10 @@ def test_assumptions_count_and_later_changes_do_not():
     each = solve_each(line, [0.5, 1.5])
     line.c[-1] += 10
     assert float(each[1][0]) == 1.5
+
+
+def test_roots_within_rounding_of_each_other_ascend():
+    dip = si.BSpline([0, 0, 1, 1.8, 1.8], [1, 0, 1], 1)
+    first, second = solve_each([dip], [1e-30]).to_numpy()[1][:, 0]
+    assert first <= second
+    assert [first, second] == pytest.approx([1, 1], rel=1e-12)

@@ -138,3 +138,11 @@ def test_a_task_keeps_its_memory_under_dasks_setting_and_restores_that():
     output = subprocess.check_output([sys.executable, "-c", FAULTS], env=env)
     before, during, after = map(int, output.split())
     assert 10 * during < min(before, after)
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the setting is of the GNU C library")
+def test_a_setting_that_came_too_late_is_not_put_in_force():
+    late = "import os; os.environ['MALLOC_TRIM_THRESHOLD_'] = '65536'"
+    env = {name: value for name, value in os.environ.items() if "MALLOC" not in name}
+    output = subprocess.check_output([sys.executable, "-c", late + FAULTS], env=env)
+    assert int(output.split()[-1]) < 3 * (1 << 24) // 4096
