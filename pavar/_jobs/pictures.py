@@ -11,18 +11,17 @@ from pavar._inputs.assembly import state
 from pavar._inputs.spline import Spline
 from pavar._inputs.statement import read_statement
 from pavar._jobs.solving import solve
-from pavar._plots.keywords import dressed
 from pavar._plots.scene import Scene
-from pavar._plots.zeros import plot_heights
+from pavar._plots.zeros import plot_heights, plot_zeros
 
 
 def plot_spline(spline: Spline, ax: Any, window: Any, look: dict[str, Any]) -> Any:
     n = len(spline.variables)
     if n == 1:
-        return dressed(lambda: solve(spline).plot(ax, window=window), ax, look, "equation")
+        return plot_zeros(solve(spline)._scene(), ax, window, look, None, "graph")
     if n > 2:
         raise InputError(f"a picture can show a spline in 1 or 2 variables, not {n}")
     problem, coordinates = state(read_statement(spline, None, None, (), None))
     no_roots = np.zeros((0, 2)), np.zeros(0, dtype=int)
     scene = Scene(problem, coordinates.symbols, coordinates.order, *no_roots)
-    return dressed(lambda: plot_heights(scene, ax, window), ax, look, "zero curve")
+    return plot_heights(scene, ax, window, look)

@@ -20,6 +20,7 @@ from pavar._curves.tracing import Traced, trace
 from pavar._errors import InputError, Undecided
 from pavar._pieces.base import Pieces
 from pavar._plots import style
+from pavar._plots.picture import Picture
 from pavar._subdivision.problem import Problem
 
 # A picture waits this long for a traced curve.
@@ -76,26 +77,29 @@ def _line(chains: Chains, view: Array) -> Array:
     return np.asarray(points[source] + share[:, None] * np.nan_to_num(steps)[source])
 
 
-def draw_chains(ax: Any, chains: Chains, view: Array, noun: str, look: dict[str, Any]) -> None:
+def draw_chains(picture: Picture, chains: Chains, view: Array, noun: str, look: style.Look) -> None:
     """An arc that is too small to see gets a marker, unless there are many or it meets others."""
     sides = [(k, side == 0) for k, side in np.argwhere(chains.areas >= 0).tolist()]
     if sides:
-        _fill(ax, chains.rings(sides), f"areas of {noun}")
+        _fill(picture.ax, chains.rings(sides), f"areas of {noun}")
     if not len(chains.ends):
         return
-    label = "outlines" if (chains.areas >= 0).any(axis=1).all() else f"curves of {noun}"
-    ax.plot(*_line(chains, view).T, label=label, **look)
+    if (chains.areas >= 0).any(axis=1).all():
+        picture.line(_line(chains, view), "outlines", look, "background")
+    else:
+        picture.line(_line(chains, view), f"curves of {noun}", look, "zeros")
     lo, hi = (f.reduceat(chains.points, chains.starts[:-1]) for f in (np.minimum, np.maximum))
     is_speck = (hi - lo < _SPECK * np.ptp(view, axis=1)).all(axis=1)
     seen = chains.ends[~is_speck]
     is_speck &= ~np.isin(chains.ends, seen[seen >= 0]).any(axis=1)
     if is_speck.sum() <= 20:
-        style.mark(ax, lo[is_speck], "point of a component", "D", style.ORANGE)
+        picture.mark(lo[is_speck], "point of a component", "background", style.SPECK)
 
 
 def _fill(ax: Any, rings: Sequence[Array], label: str) -> None:
     path = Path.make_compound_path(*(Path(ring, closed=True) for ring in rings))
     ax.add_artist(PathPatch(path, linewidth=0, **style.AREA))
+    ax.update_datalim(path.vertices)
     ax.fill([], [], label=label, **style.AREA)
 
 
@@ -106,25 +110,25 @@ def plot_tracing(
     nodes: tuple[Array, Array, Array],
     names: Sequence[Any],
     ax: Any,
+    look: style.Look,
 ) -> Any:
     """`nodes` has their coordinates, their numbers of branches, and which are open."""
     n = len(names)
     if n > 3:
         raise InputError(f"a picture can show curves in 2 or 3 variables, not {n}")
-    ax, gap = style.axes(ax, n == 3), np.full((1, n), np.nan)
+    picture, gap = Picture(ax, look, n == 3), np.full((1, n), np.nan)
     if rings:
-        _fill(ax, rings, "areas")
+        _fill(picture.ax, rings, "areas")
     if lines:
         line = np.vstack([part for points in lines for part in (points, gap)])
-        ax.plot(*line.T, label="arcs", **style.curve(0, 1.5 if len(lines) < 50 else 0.7))
+        picture.line(line, "arcs", style.curve(0, 1.5 if len(lines) < 50 else 0.7), "zeros")
     points, branches, is_open = nodes
     kinds = [
-        (~is_open & (branches > 1), "junctions", "o", "black"),
-        (branches == 0, "lone points", "D", style.ORANGE),
-        (is_open, "open ends", "o", "white"),
+        (~is_open & (branches > 1), "junctions", style.DOT),
+        (branches == 0, "lone points", style.SPECK),
+        (is_open, "open ends", ("o", "white")),
     ]
-    for chosen, label, marker, fill in kinds:
-        style.mark(ax, points[chosen], label, marker, fill, crowd=10 * len(lines))
-    if n == 2 and ax.dataLim.width <= 3 * ax.dataLim.height <= 9 * ax.dataLim.width:
-        ax.set_aspect("equal")
-    return style.finish(ax, names)
+    for chosen, label, kind in kinds:
+        picture.mark(points[chosen], label, "background", kind, crowd=10 * len(lines))
+    box = picture.ax.dataLim
+    return picture.finish(names, square=box.width <= 3 * box.height <= 9 * box.width)

@@ -15,6 +15,7 @@ from pavar._geometry.shapes import Shape
 from pavar._inputs.domains import Side
 from pavar._plots import style, windows
 from pavar._plots.line import Line
+from pavar._plots.picture import Picture
 from pavar._subdivision.problem import Problem
 
 # The lines along each parameter of a surface, and the samples on each.
@@ -38,7 +39,7 @@ class Meetings(NamedTuple):
 
 
 @quiet
-def plot_intersections(found: Meetings, ax: Any, window: Any) -> Any:
+def plot_intersections(found: Meetings, ax: Any, window: Any, look: style.Look) -> Any:
     """The shapes in their plane or space. The window is that of the parameters."""
     width, problem = found.points.shape[1], found.problem
     whole = Grid(
@@ -49,34 +50,33 @@ def plot_intersections(found: Meetings, ax: Any, window: Any) -> Any:
     view = windows.choose(
         window, found.symbols, box, np.vstack([found.roots, found.landmarks, corners])
     )
-    ax, drawn = style.axes(ax, width == 3), np.clip(view, box[:, :1], box[:, 1:])
+    points = found.points[windows.visible(found.roots, view)]
+    picture = Picture(ax, look, width == 3)
+    picture.has_points, drawn = len(points) > 0, np.clip(view, box[:, :1], box[:, 1:])
     is_one = found.shapes[0][0] is found.shapes[1][0]
     for k, (shape, axes) in enumerate(found.shapes[: 2 - is_one]):
         label = "curve" if is_one else f"{'ab'[k]}({', '.join(map(str, found.symbols[axes]))})"
         if shape.is_surface:
-            ax.plot(*_wires(shape, drawn[axes]).T, label=label, **style.curve(k, 0.5))
+            line, weight = _wires(shape, drawn[axes]), 0.5
         else:
             line = _trace(shape, drawn[axes], found.roots[:, axes].ravel())
-            ax.plot(*line.T, label=label, **style.curve(k, 1.5 if len(line) < 10_000 else 0.6))
+            weight = 1.5 if len(line) < 10_000 else 0.6
+        picture.line(line, label, style.curve(k, weight), "background", shadow=is_one)
     are_surfaces = all(shape.is_surface for shape, _ in found.shapes)
-    look = {"color": "black", "linewidth": 2, "zorder": 3} if are_surfaces else style.COMPONENT
+    own = {"color": "black", "linewidth": 2, "zorder": 3} if are_surfaces else style.COMPONENT
     lines = found.lines(view)
     if lines is None:
-        ax.set_title("the shapes also overlap, which is not drawn", fontsize="medium")
+        picture.note = "the shapes also overlap, which is not drawn"
     for line in lines or []:
-        ax.plot(*line.T, label="curves in common" if are_surfaces else "overlaps", **look)
-        if np.ptp(line, axis=0).max() <= np.ptp(ax.get_xlim()) / 200:
+        picture.line(line, "curves in common" if are_surfaces else "overlaps", own, "zeros")
+        if np.ptp(line, axis=0).max() <= np.ptp(picture.ax.get_xlim()) / 200:
             label = "tiny curve in common" if are_surfaces else "point of a component"
-            style.mark(ax, line[:1], label, "D", style.ORANGE)
-    style.mark(ax, found.points[windows.visible(found.roots, view)], "intersections")
+            picture.mark(line[:1], label, "background", style.SPECK)
+    picture.mark(points, "intersections", "zeros")
     if not found.is_complete:
-        ax.set_title("incomplete: there may be other intersections", fontsize="medium")
-    if width == 3:
-        ax.grid(False)
-        ax.set_box_aspect(None, zoom=0.9)
-    elif ax.dataLim.width <= 8 * ax.dataLim.height <= 24 * ax.dataLim.width:
-        ax.set_aspect("equal")
-    return style.finish(ax, "xyz"[:width])
+        picture.note = "incomplete: there may be other intersections"
+    data = picture.ax.dataLim
+    return picture.finish("xyz"[:width], square=data.width <= 8 * data.height <= 24 * data.width)
 
 
 def _wires(surface: Shape, window: Array) -> Array:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from pavar._arithmetic.rounding import Array
 from pavar._pieces.base import Pieces
 from pavar._pieces.sampling import elements_at, values
 from pavar._plots import style
+from pavar._plots.picture import Picture
 from pavar._plots.scene import Graph, Shape
 from pavar._subdivision.problem import Problem
 
@@ -53,30 +53,28 @@ class Line:
 
     def draw(
         self,
-        ax: Any,
+        picture: Picture,
         equations: Sequence[Pieces],
         labels: Sequence[str],
         graphs: Sequence[Graph | None],
     ) -> None:
         """An equation that has a graph of its own is drawn by that."""
-        ax.axhline(0, color="black", linewidth=0.6, zorder=1.6)
+        picture.baseline()
         width = 1.5 if len(self.knots) <= _MOST_KNOTS else 0.5
         for k, (pieces, label) in enumerate(zip(equations, labels, strict=True)):
             if (graph := graphs[k] if k < len(graphs) else None) is not None:
                 y = np.where(self.elements < 0, np.nan, graph(self.x))
-                draw_graph(ax, self.x, y, label, style.curve(k, width))
+                draw_graph(picture, self.x, y, label, style.curve(k, width))
                 continue
             y, jumps = self.sample(pieces)
-            x, y = np.insert(self.x, jumps, np.nan), np.insert(y, jumps, np.nan)
-            ax.plot(x, y, label=label, **style.curve(k, width))
-        if 0 < len(self.knots) <= _MOST_KNOTS:
-            across = ax.get_xaxis_transform()
-            ax.vlines(
-                self.knots, 0, 1, transform=across, linewidth=0.6, label="knots", **style.BORDER
-            )
+            points = np.insert(np.c_[self.x, y], jumps, np.nan, axis=0)
+            picture.line(points, label, style.curve(k, width), "graph")
+        if picture.has_background and 0 < len(self.knots) <= _MOST_KNOTS:
+            look = {"transform": picture.ax.get_xaxis_transform(), "linewidth": 0.6} | style.BORDER
+            picture.knots = picture.ax.vlines(self.knots, 0, 1, label="knots", **look)
 
 
-def draw_graph(ax: Any, x: Array, y: Array, label: str, look: dict[str, Any]) -> None:
+def draw_graph(picture: Picture, x: Array, y: Array, label: str, look: style.Look) -> None:
     """The line is broken at jumps and poles, and the view leaves out where it runs away."""
     if np.isnan(y).all():
         return
@@ -88,11 +86,10 @@ def draw_graph(ax: Any, x: Array, y: Array, label: str, look: dict[str, Any]) ->
     gaps = 1 + np.flatnonzero(
         (abs(steps) > (hi - lo) / 50) & (is_lone | turns & np.r_[turns[1:], 0])
     )
-    ax.plot(np.insert(x, gaps, np.nan), np.insert(y, gaps, np.nan), label=label, **look)
+    picture.line(np.insert(np.c_[x, y], gaps, np.nan, axis=0), label, look, "graph")
     if np.nanmax(y) - np.nanmin(y) > 8 * (hi - lo) > 0:
-        ax.set_ylim(
-            max(1.5 * lo - hi / 2, ax.get_ylim()[0]), min(1.5 * hi - lo / 2, ax.get_ylim()[1])
-        )
+        below, above = 1.5 * lo - hi / 2, 1.5 * hi - lo / 2
+        picture.heights = max(below, picture.heights[0]), min(above, picture.heights[1])
 
 
 def stretches(components: Sequence[Shape]) -> Array:
@@ -106,11 +103,12 @@ def stretches(components: Sequence[Shape]) -> Array:
     return np.reshape(rows, (-1, 2))
 
 
-def draw_intervals(ax: Any, rows: Array, window: Array, label: str) -> None:
+def draw_intervals(picture: Picture, rows: Array, window: Array, label: str) -> None:
     """Bars on the axis. Their caps keep even the shortest in sight."""
     ((lo, hi),) = window
     rows = np.clip(rows[(rows[:, 1] >= lo) & (rows[:, 0] <= hi)], 2 * lo - hi, 2 * hi - lo)
     if len(rows):
         x = style.joined(rows[:, :, None])[:, 0]
         caps = {"marker": "|", "markersize": 11, "markeredgecolor": "black"}
-        ax.plot(x, 0 * x, label=label, solid_capstyle="butt", **caps, **style.COMPONENT)
+        look = caps | style.COMPONENT | {"solid_capstyle": "butt"}
+        picture.line(np.c_[x, 0 * x], label, look, "zeros")

@@ -20,6 +20,7 @@ from pavar._pieces.base import Pieces
 from pavar._pieces.sampling import elements_at, locate, polynomial_values, values
 from pavar._plots import style
 from pavar._plots.curves import curve_of
+from pavar._plots.picture import Picture
 from pavar._subdivision.problem import Problem
 
 _SAMPLES = 400
@@ -71,21 +72,23 @@ class Plane:
             z[a[np.tile(keeps_sign.reshape(2, -1).all(axis=0), 2)]] = np.nan
         return self._contour(z)
 
-    def draw_zero_curves(self, ax: Any, equations: Sequence[Pieces], labels: Sequence[str]) -> None:
+    def draw_zero_curves(
+        self, picture: Picture, equations: Sequence[Pieces], labels: Sequence[str]
+    ) -> None:
         for k, (pieces, label) in enumerate(zip(equations, labels, strict=True)):
             look = style.curve(k, 0.7 if self.is_crowded else 1.5)
             line = curve_of(self.problem, pieces, self.window)
             if line is None:
                 line, label = self._sampled_curve(pieces), f"{label}, sampled"
-            ax.plot(*line.T, label=label, **look)
+            picture.line(line, label, look, "graph")
 
-    def draw_heights(self, ax: Any, z: Array) -> None:
+    def draw_heights(self, picture: Picture, z: Array) -> None:
         """Colours and contours, light enough for markers and curves to stand out.
 
         Values of both signs run from blue through white, at 0, to red.
         """
-        z = np.where(np.isfinite(z), z, np.nan)
-        if np.isnan(z).all():
+        ax, look, z = picture.ax, picture.look, np.where(np.isfinite(z), z, np.nan)
+        if np.isnan(z).all() or not picture.has_background:
             return
         lo, low, high, hi = np.nanquantile(z, [0, 0.02, 0.98, 1])
         if hi - lo > 20 * (high - low) > 0:
@@ -93,24 +96,33 @@ class Plane:
         shades, norm = _LAND, Normalize(lo, hi)
         if lo < 0 < hi:
             shades, norm = _SIGNED, TwoSlopeNorm(0, min(lo, -hi / 8), max(hi, -lo / 8))
+        if "vmin" in look or "vmax" in look:
+            norm = Normalize(look.get("vmin", norm.vmin), look.get("vmax", norm.vmax))
         reach = self.window + self.step[:, None] * [-0.5, 0.5]
-        image = ax.imshow(z, shades, norm, origin="lower", extent=reach.ravel(), aspect="auto")
+        place = {"origin": "lower", "extent": reach.ravel(), "aspect": ax.get_aspect()}
+        limits = ax.get_xlim(), ax.get_ylim()
+        image = ax.imshow(z, look.get("cmap", shades), norm, **place)
+        # An image turns the axes its own way.
+        ax.set_xlim(limits[0], auto=None)
+        ax.set_ylim(limits[1], auto=None)
         if lo < hi:
             levels = MaxNLocator(8 if self.is_crowded else 14).tick_values(lo, hi)
             ax.contour(self.x, self.y, z, levels, colors="0.3", linewidths=0.3, linestyles="-")
         bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.035, 1)), label="value")
         bar.ax.set_yscale("linear")
 
-    def draw_cells(self, ax: Any, is_bold: bool = False) -> None:
+    def draw_cells(self, picture: Picture, is_bold: bool = False) -> None:
         """The borders of the cells, and a tint on what lies outside the domain."""
-        outside = (self.elements < 0).reshape(_SAMPLES, _SAMPLES)
+        if not picture.has_background:
+            return
+        ax, outside = picture.ax, (self.elements < 0).reshape(_SAMPLES, _SAMPLES)
         if outside.any():
             ax.contourf(self.x, self.y, outside, [0.5, 1.5], colors=["0.93"], zorder=0.5)
         line = self._borders(self.problem.geometry)
         if np.isfinite(line).any():
             width = 0.8 if len(line) < 2000 and not self.is_crowded else 0.25
             look = {"color": "black", "linewidth": 1.3 * width} if is_bold else {"linewidth": width}
-            ax.plot(*line.T, label="cell borders", **(style.BORDER | look))
+            picture.line(line, "cell borders", style.BORDER | look, "background")
 
     def _borders(self, geometry: Geometry) -> Array:
         if isinstance(geometry, Overlay):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from itertools import combinations, product
-from typing import Any
 
 import numpy as np
 
@@ -13,13 +12,14 @@ from pavar._cells.grid import Grid
 from pavar._cells.mesh import Mesh
 from pavar._cells.overlay import Overlay
 from pavar._plots import style
+from pavar._plots.picture import Picture
 
 _MOST_CELLS, _MOST_MARKED = 400, 60
 _CORNERS = np.array(list(product((0, 1), repeat=3)))
 _BOX_EDGES = [(i, j) for i, j in combinations(range(8), 2) if (i ^ j).bit_count() == 1]
 
 
-def draw_cells(ax: Any, geometry: Geometry, window: Array, marked: Array) -> None:
+def draw_cells(picture: Picture, geometry: Geometry, window: Array, marked: Array) -> None:
     """All cells if they are few, else the outline; and in bold the `marked` elements.
 
     Curved cells have no edges to draw.
@@ -34,11 +34,12 @@ def draw_cells(ax: Any, geometry: Geometry, window: Array, marked: Array) -> Non
         edges, label = _edges(geometry, every, window), "cell edges"
     else:
         edges, label = _outline(geometry, window), "outline"
-    ax.plot(*style.joined(edges).T, linewidth=0.4, label=label, **style.BORDER)
+    look = style.BORDER | {"linewidth": 0.4}
+    picture.line(style.joined(edges), label, look, "background", shadow=False)
     marked = np.unique(marked)
     if 0 < len(marked) <= _MOST_MARKED and len(every) > 1:
         line = style.joined(_edges(geometry, marked, window))
-        ax.plot(*line.T, label="cells with a root", **style.curve(0, 1.0))
+        picture.line(line, "cells with a root", style.curve(0, 1.0), "background", shadow=False)
 
 
 def _edges(geometry: Grid | Mesh, elements: Array, window: Array) -> Array:

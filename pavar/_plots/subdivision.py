@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from matplotlib.collections import PolyCollection
 
 from pavar._arithmetic.rounding import Array, Balls
 from pavar._cells.geometry import Geometry
 from pavar._plots import style
+from pavar._plots.picture import Picture
 from pavar._subdivision.boxes import Boxes
 from pavar._subdivision.verdicts import Verdict
 
@@ -34,7 +34,7 @@ def _by_fate(entries: Entries, dimension: int) -> Iterator[tuple[str, Boxes]]:
         yield label, Boxes.join(own, dimension)
 
 
-def draw_subdivision(ax: Any, geometry: Geometry, entries: Entries, window: Array) -> None:
+def draw_subdivision(picture: Picture, geometry: Geometry, entries: Entries, window: Array) -> None:
     """In one variable each interval is a bar, as far down as it has been halved."""
     n = geometry.dimension
     deepest = -1.0
@@ -47,15 +47,17 @@ def draw_subdivision(ax: Any, geometry: Geometry, entries: Entries, window: Arra
             look = _LOOKS[label] | {"linewidth": 0.5 if len(corners) < 2000 else 0.1}
             if len(corners) > _MOST_BOXES:
                 look.pop("hatch", None)
-            shapes = PolyCollection(corners, label=label, zorder=1, **look)  # type: ignore[arg-type]
-            shapes.set_rasterized(len(corners) > _MOST_BOXES)
-            ax.add_collection(shapes, autolim=False)
+            look["rasterized"] = len(corners) > _MOST_BOXES
+            picture.polygons(corners, label, look, "background")
             deepest = max(deepest, corners[:, :, 1].max() if n == 1 else 0)
     if deepest < 0:
-        ax.set_title("no box was searched in doubles", fontsize="medium")
-    if n == 1:
-        ax.set_ylim(max(deepest, 1) + 0.3, -1.5 - deepest / 30)
-        ax.set_yticks(range(0, int(deepest) + 1, 1 + int(max(deepest, 0)) // 8))
+        picture.note = "no box was searched in doubles"
+    if n == 1 and picture.is_new:
+        ax, picture.heights = picture.ax, (-1.5 - deepest / 30, max(deepest, 1) + 0.3)
+        ax.update_datalim(np.c_[window[0], picture.heights])
+        if ax.get_autoscaley_on():
+            ax.yaxis.set_inverted(True)
+            ax.set_yticks(range(0, int(deepest) + 1, 1 + int(max(deepest, 0)) // 8))
 
 
 def _placed(geometry: Geometry, boxes: Boxes, local: list[Array]) -> Array:

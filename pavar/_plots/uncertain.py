@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 import sympy
-from matplotlib.collections import PolyCollection
 
 from pavar._algebra.fields import RATIONALS
 from pavar._arithmetic.polynomials import multivariate
@@ -16,6 +16,7 @@ from pavar._arithmetic.rounding import Array, quiet
 from pavar._pieces.sampling import polynomial_values
 from pavar._plots import style, windows
 from pavar._plots.line import draw_intervals
+from pavar._plots.picture import Picture, Role
 from pavar._uncertain.family import Family
 
 
@@ -32,12 +33,19 @@ class Block(Protocol):
 _LINE = np.array([[-np.inf, np.inf]])
 
 
+def plot_band(*arguments: Any) -> Callable[[style.Look], Any]:
+    """The drawing of a band, which waits for its look."""
+    return partial(_plot_band, *arguments)
+
+
 @quiet
-def plot_band(family: Family, symbol: sympy.Symbol, zeros: Array, ax: Any, window: Any) -> Any:
+def _plot_band(
+    family: Family, symbol: sympy.Symbol, zeros: Array, ax: Any, window: Any, look: style.Look
+) -> Any:
     bands, domain = family.bands(), family.domain
     box = _LINE if domain is None else np.array([list(map(to_float, domain))])
     view = windows.choose(window, (symbol,), box, zeros.reshape(-1, 1))
-    ax = style.axes(ax)
+    picture = Picture(ax, look)
     lo, hi = np.clip(view[0], *box[0])
     x = np.unique(np.clip(np.r_[np.linspace(lo, hi, 800), zeros.ravel(), 0], lo, hi))
     bounds = np.zeros((2, len(x)))
@@ -45,32 +53,33 @@ def plot_band(family: Family, symbol: sympy.Symbol, zeros: Array, ax: Any, windo
         own = x >= (-np.inf if band.lo is None else to_float(band.lo))
         for row, poly in zip(bounds, (band.upper, band.lower), strict=True):
             row[own] = polynomial_values(multivariate(poly, 0, 1), RATIONALS, x[own, None])
-    ax.axhline(0, color="black", linewidth=0.6, zorder=1.6)
-    ax.fill_between(x, *bounds, color=style.PALE_BLUE, linewidth=0, label="values of members")
+    picture.baseline()
+    if picture.has_background:
+        picture.ax.fill_between(x, *bounds, color=style.PALE_BLUE, lw=0, label="values of members")
     for k, label in enumerate(("upper bound", "lower bound")):
-        ax.plot(x, bounds[k], label=label, **style.curve(k))
-    draw_intervals(ax, zeros, view, "interval zeros")
-    return style.finish(ax, (symbol, "value"), view)
+        picture.line(np.c_[x, bounds[k]], label, style.curve(k), "graph")
+    draw_intervals(picture, zeros, view, "interval zeros")
+    return picture.finish((symbol, "value"), view, window)
 
 
 @quiet
-def plot_intervals(rows: Array, ax: Any) -> Any:
-    """On axes that already show something, the bars are added within their limits."""
-    ax = style.axes(ax)
-    if ax.has_data():
-        view, names = np.array([sorted(ax.get_xlim())]), []
-    else:
-        view = windows.choose(None, (sympy.Symbol("x"),), _LINE, rows.reshape(-1, 1))
-        names = ["x"]
-        ax.axhline(0, color="black", linewidth=0.6, zorder=1.6)
-        ax.set_yticks([])
-    draw_intervals(ax, rows, view, "interval zeros")
-    return style.finish(ax, names, view)
+def plot_intervals(rows: Array, ax: Any, look: style.Look) -> Any:
+    """An endless bar runs across all that the axes show."""
+    picture = Picture(ax, look)
+    view = np.array([sorted(picture.ax.get_xlim())])
+    if picture.ax.get_autoscalex_on():
+        own = windows.choose(None, (sympy.Symbol("x"),), _LINE, rows.reshape(-1, 1))
+        view = own if picture.is_new else np.sort(np.c_[own, view])[:, [0, -1]]
+    if picture.is_new:
+        picture.baseline()
+        picture.ax.set_yticks([])
+    draw_intervals(picture, rows, view, "interval zeros")
+    return picture.finish(["x"], view)
 
 
 @quiet
-def plot_blocks(blocks: Sequence[Block], ax: Any) -> Any:
-    ax = style.axes(ax)
+def plot_blocks(blocks: Sequence[Block], ax: Any, look: style.Look) -> Any:
+    picture = Picture(ax, look, subject="regions")
     outer, inner = (
         np.vstack([np.zeros((0, 2, 2)), *(getattr(block, name) for block in blocks)])
         for name in ("outer", "inner")
@@ -81,20 +90,21 @@ def plot_blocks(blocks: Sequence[Block], ax: Any) -> Any:
     # Squares stay square, even if all blocks lie along one axis.
     spans = np.ptp(view, axis=1)
     view += np.maximum(spans.max() / 2 - spans, 0)[:, None] * [-0.5, 0.5]
-    ax.axhline(0, color="0.6", linewidth=0.6, zorder=0.5)
-    _squares(ax, outer, "may be zeros", style.BLUE, 1.2)
-    _squares(ax, inner[~is_real], "proved zeros", style.PALE_BLUE, 0.3)
-    draw_intervals(ax, inner[is_real, 0], view[:1], "real zeros")
+    picture.baseline("0.6", zorder=0.5)
+    _squares(picture, outer, "may be zeros", style.BLUE, 1.2, "regions")
+    _squares(picture, inner[~is_real], "proved zeros", style.PALE_BLUE, 0.3, "background")
+    draw_intervals(picture, inner[is_real, 0], view[:1], "real zeros")
     for block in blocks if len(blocks) <= 30 else []:
         (lo, hi), (_, top) = block.box
         label = f"\N{MULTIPLICATION SIGN}{block.multiplicity}"
-        ax.annotate(label, ((lo + hi) / 2, top), (0, 7), textcoords="offset points", ha="center")
-    return style.finish(ax, ("real part", "imaginary part"), view)
+        place = (lo + hi) / 2, top
+        picture.ax.annotate(label, place, (0, 7), textcoords="offset points", ha="center")
+    return picture.finish(("real part", "imaginary part"), view)
 
 
-def _squares(ax: Any, boxes: Array, label: str, colour: str, width: float) -> None:
-    if len(boxes):
-        corners: Any = np.stack([boxes[:, 0, [0, 1, 1, 0]], boxes[:, 1, [0, 0, 1, 1]]], axis=-1)
-        shapes = PolyCollection(corners, color=colour, linewidth=width, label=label, zorder=1)
-        shapes.set_rasterized(len(boxes) > 2000)
-        ax.add_collection(shapes, autolim=False)
+def _squares(
+    picture: Picture, boxes: Array, label: str, colour: str, width: float, role: Role
+) -> None:
+    corners = np.stack([boxes[:, 0, [0, 1, 1, 0]], boxes[:, 1, [0, 0, 1, 1]]], axis=-1)
+    look = {"color": colour, "linewidth": width, "rasterized": len(boxes) > 2000}
+    picture.polygons(corners, label, look, role)

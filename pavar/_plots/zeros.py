@@ -15,13 +15,16 @@ from pavar._errors import InputError
 from pavar._plots import space, style, windows
 from pavar._plots.curves import draw_chains, if_possible, traced_in
 from pavar._plots.line import Line, draw_graph, draw_intervals, stretches
+from pavar._plots.picture import Picture, Role
 from pavar._plots.plane import Plane
 from pavar._plots.scene import Scene, Shape
 from pavar._plots.subdivision import Search, draw_subdivision
 
 
 @quiet
-def plot_zeros(scene: Scene, ax: Any, window: Any, search: Search | None = None) -> Any:
+def plot_zeros(
+    scene: Scene, ax: Any, window: Any, look: style.Look, search: Search | None, subject: Role
+) -> Any:
     """With a `search`, its boxes are drawn too."""
     problem, n, subdivision = scene.problem, len(scene.order), search is not None
     if n > 3 - subdivision:
@@ -30,55 +33,46 @@ def plot_zeros(scene: Scene, ax: Any, window: Any, search: Search | None = None)
     if subdivision and n < problem.geometry.dimension:
         raise InputError("a subdivision cannot be shown for roots of the variables")
     view, points = view_of(scene, window), scene.roots[:, :n]
-    ax = style.axes(ax, n == 3)
-    labels, earlier = [f"equation {k}" for k in range(len(problem.equations))], len(ax.lines)
+    seen = points[windows.visible(points, view)]
+    picture = Picture(ax, look, n == 3, subject)
+    picture.has_points = subject == "zeros" and len(seen) > 0
+    labels = [f"equation {k}" for k in range(len(problem.equations))]
     if search is not None:
-        draw_subdivision(ax, problem.geometry, search(), view)
+        draw_subdivision(picture, problem.geometry, search(), view)
     if n == 1:
+        picture.level = 0.0 if subdivision else scene.level
         if problem.geometry.dimension > 1:
             x = np.unique(np.r_[np.linspace(view[0, 0], view[0, 1], 1500), points[:, 0]])
-            ax.axhline(0, color="black", linewidth=0.6, zorder=1.6)
+            picture.baseline()
             for k, graph in enumerate(scene.graphs):
                 if graph is not None:
-                    draw_graph(ax, x, graph(x), labels[k], style.curve(k))
+                    draw_graph(picture, x, graph(x), labels[k], style.curve(k))
         elif not subdivision:
-            Line(problem, view, points[:, 0]).draw(ax, problem.equations, labels, scene.graphs)
-        draw_intervals(ax, stretches(scene.components), view, "intervals of zeros")
+            Line(problem, view, points[:, 0]).draw(picture, problem.equations, labels, scene.graphs)
+        draw_intervals(picture, stretches(scene.components), view, "intervals of zeros")
+        seen = np.c_[seen, np.full(len(seen), -1.0 * subdivision)]
     elif n == 2:
         plane = Plane(problem, view)
-        plane.draw_cells(ax, is_bold=subdivision)
-        is_traced = draw_components(ax, scene, view)
-        if len(labels) > 1 or not is_traced or not scene.is_complete:
-            plane.draw_zero_curves(ax, problem.equations, labels)
+        plane.draw_cells(picture, is_bold=subdivision)
+        is_traced = draw_components(picture, scene, view)
+        if picture.has_background and (len(labels) > 1 or not is_traced or not scene.is_complete):
+            plane.draw_zero_curves(picture, problem.equations, labels)
     else:
-        draw_space(ax, scene, view)
-    points = points[windows.visible(points, view)]
-    if n == 1:
-        points = np.c_[points, np.full(len(points), -1.0 * subdivision)]
-    style.mark(ax, points, "roots")
-    if n == 1 and scene.level and not subdivision:
-        _raise(ax, ax.lines[earlier:], scene.level, is_alone=not earlier)
-    return finish(ax, scene, view, "halvings" if subdivision else "value")
-
-
-def _raise(ax: Any, lines: Sequence[Any], level: float, is_alone: bool) -> None:
-    for line in lines:
-        line.set_ydata(np.add(line.get_ydata(), level))
-    if is_alone and not ax.get_autoscaley_on():
-        ax.set_ylim(np.add(ax.get_ylim(), level))
-    ax.relim()
-    ax.autoscale_view()
+        space.draw_cells(picture, problem.geometry, view, scene.elements)
+        draw_components(picture, scene, view)
+    picture.mark(seen, "roots", "zeros")
+    return finish(picture, scene, view, window, "halvings" if subdivision else "value")
 
 
 @quiet
-def plot_heights(scene: Scene, ax: Any, window: Any) -> Any:
+def plot_heights(scene: Scene, ax: Any, window: Any, look: style.Look) -> Any:
     """The one equation of a problem in the plane."""
-    view, ax, equations = view_of(scene, window), style.axes(ax), scene.problem.equations
-    plane = Plane(scene.problem, view)
-    plane.draw_heights(ax, plane.sample(equations[0]))
-    plane.draw_cells(ax)
-    plane.draw_zero_curves(ax, equations, ["zero curve"])
-    return style.finish(ax, scene.symbols, view)
+    view, picture = view_of(scene, window), Picture(ax, look, subject="graph")
+    plane, equations = Plane(scene.problem, view), scene.problem.equations
+    plane.draw_heights(picture, plane.sample(equations[0]))
+    plane.draw_cells(picture)
+    plane.draw_zero_curves(picture, equations, ["zero curve"])
+    return picture.finish(scene.symbols, view, window)
 
 
 def witnesses(components: Sequence[Shape], n: int) -> Array:
@@ -106,7 +100,7 @@ def view_of(scene: Scene, window: Any) -> Array:
     return view[np.argsort(order)]
 
 
-def draw_components(ax: Any, scene: Scene, view: Array, noun: str = "zeros") -> bool:
+def draw_components(picture: Picture, scene: Scene, view: Array, noun: str = "zeros") -> bool:
     """Whether they could be traced. If not, each is marked at its witness."""
     if scene.curved is None:
         return True
@@ -115,23 +109,17 @@ def draw_components(ax: Any, scene: Scene, view: Array, noun: str = "zeros") -> 
     if not any((part.dimension or 0) > 1 for c in scene.components for part in c.parts if n > 2):
         chains = traced_in(problem, scene.curved, view)
     if chains is None:
-        style.mark(ax, witnesses(scene.components, n), "points of components", "D", style.ORANGE)
+        points = witnesses(scene.components, n)
+        picture.mark(points, "points of components", "background", style.SPECK)
         return False
     look = style.curve(0, 1.5 if len(chains.ends) < 50 else 0.7)
     is_alone = n == 3 or len(problem.equations) == 1
-    draw_chains(ax, chains, view, noun, look if is_alone else style.COMPONENT)
+    draw_chains(picture, chains, view, noun, look if is_alone else style.COMPONENT)
     return True
 
 
-def draw_space(ax: Any, scene: Scene, view: Array, noun: str = "zeros") -> None:
-    space.draw_cells(ax, scene.problem.geometry, view, scene.elements)
-    draw_components(ax, scene, view, noun)
-    ax.grid(False)
-    ax.set_box_aspect(None, zoom=0.9)
-
-
-def finish(ax: Any, scene: Scene, view: Array, height: str) -> Any:
+def finish(picture: Picture, scene: Scene, view: Array, window: Any, height: str) -> Any:
     if not scene.is_complete:
-        ax.set_title("incomplete: there may be other zeros", fontsize="medium")
+        picture.note = "incomplete: there may be other zeros"
     names = scene.symbols[: len(scene.order)]
-    return style.finish(ax, (*names, height) if len(names) == 1 else names, view)
+    return picture.finish((*names, height) if len(names) == 1 else names, view, window)

@@ -75,10 +75,9 @@ class BlockZeros(Sequence[BlockZero]):
 
     def plot(self, ax: Any = None, **look: Any) -> Any:
         """Draw the regions with their multiplicities on Matplotlib `Axes`, and return those."""
-        from pavar._plots.keywords import dressed
         from pavar._plots.uncertain import plot_blocks
 
-        return dressed(lambda: plot_blocks(self, ax), ax, look, "may be")
+        return plot_blocks(self, ax, look)
 
     def _title(self) -> str:
         if self.is_separated:

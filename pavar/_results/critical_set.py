@@ -102,13 +102,11 @@ class CriticalPoints(ZeroSet):
     ) -> Any:
         """Draw the surface and the points by kind. With `subdivision`, draw the search instead."""
         from pavar._plots.critical import plot_critical
-        from pavar._plots.keywords import dressed
 
         if subdivision or self._coordinates.hidden:
             return super().plot(ax, window=window, subdivision=subdivision, **look)
         found = self._scene(), self._surface, self._kinds, self.values
-        kinds = "maxima", "minima", "saddles", "degenerate"
-        return dressed(lambda: plot_critical(*found, ax, window), ax, look, *kinds)
+        return plot_critical(*found, ax, window, look)
 
 
 def value_of(surface: Problem, element: int, point: Point, box: Box, bits: int = 128) -> Interval:

@@ -107,7 +107,6 @@ class Intersections(LocatedZeros):
     ) -> Any:
         """Draw the shapes for the parameters in `window`. With `subdivision`, draw the search."""
         from pavar._plots.intersections import Meetings, plot_intersections
-        from pavar._plots.keywords import dressed
 
         if subdivision:
             return self._unpruned().plot(ax, window=window, subdivision=True, **look)
@@ -133,5 +132,4 @@ class Intersections(LocatedZeros):
             lines,
             not answer.gaps,
         )
-        main = "intersections", "curves in common", "overlaps"
-        return dressed(lambda: plot_intersections(found, ax, window), ax, look, *main)
+        return plot_intersections(found, ax, window, look)

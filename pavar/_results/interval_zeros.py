@@ -74,10 +74,9 @@ class IntervalZeros(Sequence[sympy.Set]):
 
     def plot(self, ax: Any = None, **look: Any) -> Any:
         """Draw the intervals as bars at height 0 on Matplotlib `Axes`, and return those."""
-        from pavar._plots.keywords import dressed
         from pavar._plots.uncertain import plot_intervals
 
-        return dressed(lambda: plot_intervals(self.outer, ax), ax, look, "interval")
+        return plot_intervals(self.outer, ax, look)
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, str]:
         return column("interval zero", len(self), lambda k: _text(self._zeros[k]))

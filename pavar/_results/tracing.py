@@ -297,7 +297,6 @@ class Tracing:
             look: Matplotlib's properties for the arcs, such as `color` or `label`.
         """
         from pavar._plots.curves import plot_tracing
-        from pavar._plots.keywords import dressed
 
         nodes, none = self._traced.nodes, np.zeros(len(self._lone), dtype=bool)
         marks = (
@@ -306,9 +305,7 @@ class Tracing:
             np.r_[nodes.is_open[self._kept], none],
         )
         rings = [ring for area in self.areas for ring in area.lines()]
-        return dressed(
-            lambda: plot_tracing(self.lines(), rings, marks, self.variables, ax), ax, look, "arcs"
-        )
+        return plot_tracing(self.lines(), rings, marks, self.variables, ax, look)
 
     def _cells(self, elements: Array) -> tuple[int, ...]:
         return tuple(np.unique(self._answer.problem.geometry.cells_of(elements)).tolist())

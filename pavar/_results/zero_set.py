@@ -211,12 +211,10 @@ class ZeroSet(Sequence[Root]):
             subdivision: Search again, and show the boxes that the method ends with.
             look: Matplotlib's keywords for the zeros, such as `color`, `marker` or `label`.
         """
-        from pavar._plots.keywords import dressed
         from pavar._plots.zeros import plot_zeros
 
         search = partial(closed_boxes, self._coordinates.method, self._answer.problem)
-        draw = partial(plot_zeros, self._scene(), ax, window, search if subdivision else None)
-        return dressed(draw, ax, look, "roots", "curves of", "intervals of")
+        return plot_zeros(self._scene(), ax, window, look, search if subdivision else None, "zeros")
 
     def _scene(self) -> Scene:
         from pavar._plots.scene import Scene, Shape
