@@ -310,3 +310,20 @@ def test_data_is_drawn_at_its_own_height_with_the_legend_in_sight():
     assert 9 < ax.get_ylim()[0] < 10 and 14 < ax.get_ylim()[1] < 15
     ax.figure.draw_without_rendering()
     assert ax.get_legend().get_window_extent().y0 > 0
+
+
+@pytest.mark.parametrize(
+    ("knots", "options", "are_drawn"),
+    [
+        (np.arange(25), {}, True),
+        (np.arange(150), {}, False),
+        (np.arange(150), {"window": (10, 30)}, True),
+        (np.arange(150), {"xlim": (10, 30)}, True),
+        (np.arange(150), {"figsize": (20, 3)}, True),
+        (np.r_[np.arange(40), 1000], {}, False),
+        (np.r_[np.arange(4), 1000], {}, True),
+    ],
+)
+def test_knots_are_drawn_if_they_can_be_told_apart(knots, options, are_drawn):
+    spline = Spline(Partition.from_grid(knots), [x - 2] * (len(knots) - 1))
+    assert ("knots" in draw(spline, **options)) == are_drawn
