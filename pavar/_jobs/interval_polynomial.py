@@ -172,11 +172,9 @@ class IntervalPolynomial:
 
         `window` is the range ``(lo, hi)`` to show. By default it holds all real zeros.
         """
-        from pavar._plots.keywords import dressed
         from pavar._plots.uncertain import plot_band
 
-        band = self._family, self._symbol, self.real_zeros().outer
-        return dressed(lambda: plot_band(*band, ax, window), ax, look, "interval")
+        return plot_band(self._family, self._symbol, self.real_zeros().outer, ax, window, look)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, IntervalPolynomial):

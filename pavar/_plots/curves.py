@@ -85,7 +85,7 @@ def draw_chains(picture: Picture, chains: Chains, view: Array, noun: str, look: 
     if not len(chains.ends):
         return
     if (chains.areas >= 0).any(axis=1).all():
-        picture.line(_line(chains, view), "outlines", look, "background")
+        picture.line(_line(chains, view), "outlines", look, "detail")
     else:
         picture.line(_line(chains, view), f"curves of {noun}", look, "zeros")
     lo, hi = (f.reduceat(chains.points, chains.starts[:-1]) for f in (np.minimum, np.maximum))
@@ -93,7 +93,7 @@ def draw_chains(picture: Picture, chains: Chains, view: Array, noun: str, look: 
     seen = chains.ends[~is_speck]
     is_speck &= ~np.isin(chains.ends, seen[seen >= 0]).any(axis=1)
     if is_speck.sum() <= 20:
-        picture.mark(lo[is_speck], "point of a component", "background", style.SPECK)
+        picture.mark(lo[is_speck], "point of a component", "detail", style.SPECK)
 
 
 def _fill(ax: Any, rings: Sequence[Array], label: str) -> None:

@@ -2,9 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from typing import Any
-
 from matplotlib.cbook import normalize_kwargs
 from matplotlib.lines import Line2D
 
@@ -30,8 +27,3 @@ def line_properties(look: Look) -> Look:
         except (TypeError, ValueError) as error:
             raise InputError(f"{name}: {error}") from None
     return normalize_kwargs(line, Line2D)
-
-
-def dressed(prepare: Callable[[], Callable[[Look], Any]], _ax: Any, look: Look, _label: str) -> Any:
-    """Hands the look of `IntervalPolynomial.plot` to its drawing."""
-    return prepare()(look)

@@ -16,14 +16,16 @@ from pavar._plots.keywords import OF_AXES, line_properties
 from pavar._plots.style import Look
 from pavar._wording import shown
 
-Role = Literal["zeros", "graph", "kinds", "regions", "background"]
+Role = Literal["zeros", "graph", "kinds", "regions", "detail", "background"]
 
 # Knot lines are left out if `_CROWD` of them are less than `_GAP` points from the next.
 _CROWD, _GAP = 30, 5
 
 
 class Picture:
-    """What is drawn in the role `subject` takes the user's look. All else is background.
+    """What is drawn in the role `subject` takes the user's look.
+
+    A "detail" is a part of the answer that keeps its own look. All else is background.
 
     Only empty axes get a frame. Limits go through Matplotlib's autoscaling, so that those which
     the user has set stay, and the others grow.
@@ -52,7 +54,7 @@ class Picture:
         self._shadows: list[tuple[Array, Look]] = []
 
     def shows(self, role: Role) -> bool:
-        return bool(role == self._subject or self.has_background)
+        return bool(role in (self._subject, "detail") or self.has_background)
 
     def _plot(self, points: Array, look: Look) -> None:
         x, y, *z = points.T

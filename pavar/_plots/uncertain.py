@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -33,13 +32,8 @@ class Block(Protocol):
 _LINE = np.array([[-np.inf, np.inf]])
 
 
-def plot_band(*arguments: Any) -> Callable[[style.Look], Any]:
-    """The drawing of a band, which waits for its look."""
-    return partial(_plot_band, *arguments)
-
-
 @quiet
-def _plot_band(
+def plot_band(
     family: Family, symbol: sympy.Symbol, zeros: Array, ax: Any, window: Any, look: style.Look
 ) -> Any:
     bands, domain = family.bands(), family.domain
@@ -92,7 +86,7 @@ def plot_blocks(blocks: Sequence[Block], ax: Any, look: style.Look) -> Any:
     view += np.maximum(spans.max() / 2 - spans, 0)[:, None] * [-0.5, 0.5]
     picture.baseline("0.6", zorder=0.5)
     _squares(picture, outer, "may be zeros", style.BLUE, 1.2, "regions")
-    _squares(picture, inner[~is_real], "proved zeros", style.PALE_BLUE, 0.3, "background")
+    _squares(picture, inner[~is_real], "proved zeros", style.PALE_BLUE, 0.3, "detail")
     draw_intervals(picture, inner[is_real, 0], view[:1], "real zeros")
     for block in blocks if len(blocks) <= 30 else []:
         (lo, hi), (_, top) = block.box

@@ -110,7 +110,7 @@ def draw_components(picture: Picture, scene: Scene, view: Array, noun: str = "ze
         chains = traced_in(problem, scene.curved, view)
     if chains is None:
         points = witnesses(scene.components, n)
-        picture.mark(points, "points of components", "background", style.SPECK)
+        picture.mark(points, "points of components", "detail", style.SPECK)
         return False
     look = style.curve(0, 1.5 if len(chains.ends) < 50 else 0.7)
     is_alone = n == 3 or len(problem.equations) == 1

@@ -178,3 +178,15 @@ def test_no_legend_spares_that_of_the_user():
     assert add("level", ax, legend=False).get_legend() is None
     own = ax.legend()
     assert add("level", ax, legend=False).get_legend() is own
+
+
+@pytest.mark.parametrize(
+    ("equation", "label"),
+    [
+        ("(x^2 + y^2 - 1)*((x - 3)^2 + y^2 - 1e-8)", "point of a component"),
+        ("x^2 + y^2 <= 1", "outlines"),
+    ],
+)
+def test_no_part_of_the_answer_counts_as_background(equation, label):
+    ax = pavar.solve(equation).plot(Figure().subplots(), background=False)
+    assert label in [line.get_label() for line in ax.lines]
