@@ -135,7 +135,7 @@ def _compared(report: Report, given: Statement) -> Report:
             )
         # A region that one statement has as a cell, the other may have found empty.
         allowed = [] if report.roots or report.intervals else dropped
-        _compare_cells(cells, report.cells, proved, allowed, n)
+        _compare_cells(cells, report.cells, proved, allowed, names)
         proved += [_key(cell, n) for cell in report.cells] if allowed else []
     for key, text in zip(dropped, ours["empty"], strict=True):
         if key not in proved:
@@ -183,14 +183,16 @@ def _regions(data: dict[str, Any]) -> list[list[str]]:
 
 
 def _compare_cells(
-    cells: _Cells, others: _Cells, proved: list[_Key], allowed: list[_Key], n: int
+    cells: _Cells, others: _Cells, proved: list[_Key], allowed: list[_Key], names: tuple[str, ...]
 ) -> None:
     """Ours must be among the others or `proved` empty, and the others ours or `allowed`."""
+    n = len(names)
     ours, theirs = ([_key(cell, n) for cell in side] for side in (cells, others))
     never, known = _key(["-1 >= 0"], n), {*theirs, *proved}
     for cell, key in zip(cells, ours, strict=True):
         if key not in known and not never <= key:
-            raise Rejected(f"{_FAULT}: it lacks the cell {shown(', '.join(cell))}")
+            text = re.sub(r"x(\d+)", lambda match: names[int(match[1])], ", ".join(cell))
+            raise Rejected(f"{_FAULT}: it lacks the cell {shown(text)}")
     known = {*ours, *allowed}
     for k, key in enumerate(theirs):
         if key not in known and not never <= key:

@@ -267,3 +267,9 @@ def test_the_boxes_must_have_the_problems_axes():
     assert verify(certificate).variables == ("x",)
     with pytest.raises(CertificateError, match="its boxes are in"):
         verify(certificate, ["x - y", "x^2 - 1"])
+
+
+def test_a_refusal_has_the_names_of_the_variables():
+    certificate = solve(["u^2 = 2", "v = u"], "v u").certificate()
+    with pytest.raises(CertificateError, match=r"u\^2 - 2 = 0, v - 2\*u = 0"):
+        verify(certificate, ["u^2 = 2", "v = 2*u"], "v u")
