@@ -137,17 +137,20 @@ class Sample(NamedTuple):
                     yield Sample(root, moved).setting(axis, new)
 
 
-def find_point(region: BasicSet, thorough: bool = True) -> Point | None:
-    """A point of the set, or None if it is empty. Unless `thorough`, None proves nothing."""
+def find_point(region: BasicSet, thorough: bool = True, exact: bool = True) -> Point | None:
+    """A point of the set, or None if it is empty. Unless `thorough`, None proves nothing.
+
+    Unless `exact`, it may be known only by its digits, as on an equation that holds pi.
+    """
     # A substitution may trade a variable for a hidden one, so simple points are tried before.
-    point = (_guess(region) if region.hidden else None) or _search(region, False)
+    point = (_guess(region) if region.hidden else None) or _search(region, False, exact)
     if point is not None or not thorough:
         return point
     # Each curved constraint multiplies the work. If there are many, each waits until it is broken.
     curved = [poly for poly, _ in region.constraints if poly.total_degree() > 1]
     waiting = sorted(distinct(curved), key=Poly.total_degree)
     if region.n < 3 or region.hidden or len(waiting) < 3 or region.field.extra:
-        return _search(region, True)
+        return _search(region, True, exact)
     while True:
         part = region.given(c for c in region.constraints if distinct([c.poly])[0] not in waiting)
         if (point := _search(part, False) or _search(part, True)) is None:
@@ -158,14 +161,14 @@ def find_point(region: BasicSet, thorough: bool = True) -> Point | None:
         waiting.remove(min(broken, key=Poly.total_degree))
 
 
-def _search(region: BasicSet, projects: bool) -> Point | None:
+def _search(region: BasicSet, projects: bool, exact: bool = True) -> Point | None:
     for branch in branches(region, region.n + region.field.extra, finish=projects):
-        if (point := _decide(branch, projects)) is not None:
+        if (point := _decide(branch, projects, exact)) is not None:
             return Image(point, branch.step.images, region.field)
     return None
 
 
-def _decide(branch: Branch, projects: bool) -> Point | None:
+def _decide(branch: Branch, projects: bool, exact: bool) -> Point | None:
     """Without the projection, the samples are mere guesses."""
     region = branch.region
     n, field = region.n, region.field
@@ -198,7 +201,7 @@ def _decide(branch: Branch, projects: bool) -> Point | None:
             if satisfies(near, region.constraints):
                 return near
             # An equation that holds a constant is only nearly met.
-            if (point := _corrected(levels, near, bits)) is not None:
+            if not exact and (point := _corrected(levels, near, bits)) is not None:
                 return point
         if not projects:
             return None

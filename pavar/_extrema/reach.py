@@ -53,7 +53,7 @@ def windows_of(case: Case, ceiling: float) -> Windows | None:
 
 
 def _lowered(case: Case, ceiling: float) -> float:
-    point = find_point(case.region, thorough=False)
+    point = find_point(case.region, thorough=False, exact=False)
     return ceiling if point is None else min(ceiling, above(case.value_at(point)))
 
 
@@ -66,7 +66,7 @@ def _pressed(case: Case, ceiling: float) -> float:
         level = simplest_between(level - abs(level) / 2, level - abs(level) / 3)
         point = None
         with suppress(Undecided):
-            point = find_point(case.region.within(case.below(level)))
+            point = find_point(case.region.within(case.below(level)), exact=False)
         check_time()
         if point is None:
             break
@@ -104,7 +104,8 @@ def fenced(case: Case, ceiling: float) -> tuple[Case, Windows] | None:
         windows = find_windows(inner, chart, ceiling)
         if windows is not None and (ceiling := windows.ceiling) < math.inf:
             low = case.up_to(ceiling)
-            if all(find_point(low.within(Constraint(-g, True))) is None for g in fences + clear):
+            beyond = (low.within(Constraint(-g, True)) for g in fences + clear)
+            if all(find_point(part, exact=False) is None for part in beyond):
                 return inner, windows
     return None
 

@@ -143,7 +143,10 @@ def _vanishing_part(poly: Poly, equations: list[Poly], step: Substitution, field
     """Without the factors that have no zero on the stratum, as r has none on ``r h = 1``."""
 
     def is_unit(value: Poly) -> bool:
-        return not degree_in(value, step.free) and field.sign(field.reduce(value)) != 0
+        with suppress(Undecided):
+            return not degree_in(value, step.free) and field.sign(field.reduce(value)) != 0
+        check_time()
+        return False
 
     def may_vanish(factor: Poly) -> bool:
         rests = (costly.remainder(equation, factor) for equation in equations)

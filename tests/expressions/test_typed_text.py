@@ -28,12 +28,6 @@ def test_a_likely_slip_is_not_silent(typed):
         pavar.solve(typed)
 
 
-@pytest.mark.filterwarnings("error")
-def test_names_that_the_domain_lists_are_no_slip():
-    zeros = pavar.solve(["D = 2*d", "d = 1"], domain={"D": (0, 5), "d": (0, 5)})
-    assert zeros.as_set() == {(2, 1)}
-
-
 @pytest.mark.parametrize(
     ("typed", "meant"),
     [

@@ -6,7 +6,7 @@ import pytest
 import sympy
 from sympy import S, cbrt, log, pi, sqrt
 
-from pavar import Incomplete, maximize, minimize
+from pavar import Incomplete, maximize, minimize, prove
 
 CAN = "2*pi*r^2 + 2*pi*r*h"
 SIZES = ["r > 0", "h > 0"]
@@ -73,3 +73,18 @@ def test_the_weighted_means(seed):
 def test_a_bound_that_is_not_reached_is_never_taken_for_a_minimum():
     with pytest.raises(Incomplete):
         minimize("x", where=["x*y = pi", "y > 0"])
+
+
+@pytest.mark.parametrize(
+    ("claim", "equation"),
+    [("x > 5", "(x^2 - 2)*(x^2 - pi)"), ("x > 0", "(x^2 + y^2 - 3)*(x*y - pi)")],
+)
+def test_a_counterexample_stays_exact(claim, equation):
+    point = prove(claim, where=f"{equation} = 0").counterexample
+    assert sympy.sympify(equation).subs(point).simplify() == 0
+    assert sympy.sympify(claim).subs(point) == sympy.false
+
+
+def test_a_constant_that_is_secretly_0():
+    curve = "x*y^2 + x^3 + x + log(4) = 2*log(2)"
+    assert float(minimize("(x - 2)^2 + y^2", where=curve, domain=(-3, 3)).value) == 4
