@@ -1,6 +1,7 @@
 """Two workers against none. The machine must be otherwise idle, and the workers are started first.
 
-Calls with and without workers alternate, so that a drift in the machine's speed meets both.
+Calls with and without workers alternate, and a gain is the median over such pairs. So a drift in
+the machine's speed meets both sides.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from distributed import Client, LocalCluster
 
 import pavar
 
-ROUNDS, SECONDS = 4, 12
+ROUNDS, SECONDS = 7, 15
 
 
 def _inputs() -> dict:
@@ -38,14 +39,20 @@ def _inputs() -> dict:
     }
 
 
-def _least(call, executor) -> np.ndarray:
-    """Rows without and with the workers: the seconds, and those of this process's processor."""
-    rounds, end = [], time.perf_counter() + SECONDS
-    while len(rounds) < 2 * ROUNDS or time.perf_counter() < end:
+def _compared(call, executor) -> np.ndarray:
+    """The seconds alone, the gain from the workers, and the work that stays in this process."""
+
+    def timed(chosen) -> np.ndarray:
         start = np.array([time.perf_counter(), time.process_time()])
-        call(executor if len(rounds) % 2 else None)
-        rounds.append([time.perf_counter(), time.process_time()] - start)
-    return np.array([np.min(rounds[0::2], axis=0), np.min(rounds[1::2], axis=0)])
+        call(chosen)
+        return [time.perf_counter(), time.process_time()] - start
+
+    call(executor)
+    rounds, end = [], time.perf_counter() + SECONDS
+    while len(rounds) < ROUNDS or time.perf_counter() < end:
+        alone, shared = timed(None), timed(executor)
+        rounds.append([alone[0], alone[0] / shared[0], shared[1] / alone[1]])
+    return np.median(rounds, axis=0)
 
 
 def main(chosen: str = "") -> None:
@@ -53,14 +60,14 @@ def main(chosen: str = "") -> None:
     inputs = {name: call for name, call in _inputs().items() if chosen in name}
     # The pool goes first: a Dask cluster changes the environment of all later processes.
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        pooled = [_least(call, pool) for call in inputs.values()]
+        pooled = [_compared(call, pool) for call in inputs.values()]
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     options["scheduler_kwargs"] = {"dashboard_address": "127.0.0.1:0"}
     print("| input | alone, s | gain, two processes | gain, Dask | serial share |")
     print("|---" * 5 + "|")
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
-        for (name, call), (alone, shared) in zip(inputs.items(), pooled, strict=True):
-            beside, on_dask = _least(call, client)[:, 0]
-            gains = f"{alone[0] / shared[0]:.2f} | {beside / on_dask:.2f}"
-            share = shared[1] / alone[1]
-            print(f"| {name} | {alone[0]:.2f} | {gains} | {share:.0%} |", flush=True)
+        for (name, call), (alone, gain, share) in zip(inputs.items(), pooled, strict=True):
+            on_dask = _compared(call, client)[1]
+            print(
+                f"| {name} | {alone:.2f} | {gain:.2f} | {on_dask:.2f} | {share:.0%} |", flush=True
+            )

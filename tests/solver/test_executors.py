@@ -16,6 +16,7 @@ from distributed import Client, KilledWorker, LocalCluster
 from sympy.abc import x, y, z
 
 from pavar import Incomplete, InputError, Partition, Spline, solve
+from pavar._solver import workers
 
 GRID = Partition.from_grid(range(-1, 3), range(-1, 2))
 PROBLEMS = [
@@ -79,12 +80,15 @@ def test_threads_and_processes(serial, pool, tmp_path):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_dask(serial, tmp_path):
+def test_dask(serial, tmp_path, monkeypatch):
     """A task whose worker dies is run again, until the scheduler gives it up."""
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
     options["scheduler_kwargs"] = {"allowed_failures": 1, "dashboard_address": "127.0.0.1:0"}
     with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
         assert [summary(solve(**p, executor=client)) for p in PROBLEMS] == serial
+        # Now the shared data counts as too large for a task, and the cluster holds it.
+        monkeypatch.setattr(workers, "MOST_TASK_BYTES", 200)
+        assert summary(solve(**PROBLEMS[0], executor=client)) == serial[0]
         executor = client.get_executor(pure=False)
         assert summary(solve(**PROBLEMS[0], executor=Dying(executor, tmp_path, 1))) == serial[0]
         assert len(list(tmp_path.iterdir())) == 1
