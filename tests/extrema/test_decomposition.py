@@ -14,7 +14,9 @@ pytestmark = pytest.mark.filterwarnings("ignore:the claim holds only")
 def turn_off_shortcuts(setattr):
     decide = cylinders._decide
     setattr(
-        cylinders, "_decide", lambda branch, projects: decide(branch, True) if projects else None
+        cylinders,
+        "_decide",
+        lambda branch, projects, exact: decide(branch, True, exact) if projects else None,
     )
     for module in (local, refuting):
         setattr(module, "windows_of", lambda case, ceiling: None)
