@@ -66,9 +66,14 @@ def without_roots(statement: Statement, keeps_values: bool) -> tuple[Statement, 
         symbols = (*symbols, radical.symbol)
     equations += [radical.equation() for radical in hidden.radicals]
     new = replace(
-        statement, equations=equations, conditions=conditions, symbols=symbols, sides=sides
+        statement,
+        equations=equations,
+        conditions=conditions,
+        symbols=symbols,
+        sides=sides,
+        is_powered=is_powered,
     )
-    return replace(new, is_powered=is_powered), hidden.radicals
+    return new, hidden.radicals
 
 
 def as_conditions(statement: Statement) -> Statement | None:

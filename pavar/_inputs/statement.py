@@ -124,8 +124,9 @@ def read_statement(
     ):
         refuse_data(equations, "equations")
     given, tests = read_equations(equations, floats)
-    if level is not None:
-        given = _at_level(given, level, floats)
+    heights = [] if level is None else _read_levels(level, len(given), floats)
+    if heights:
+        given = list(map(_at_level, given, heights))
     tests += [Condition.of(e.bottom, "Ne").tree for e in given if isinstance(e, SplineRatio)]
     wheres = list(where) if is_list(where) else [] if where is None else [where]
     tests += [test.whole() for test in wheres if isinstance(test, Condition)]
@@ -170,24 +171,28 @@ def read_statement(
         [by_name[order.index(s)] for s in symbols],
         tuple(_on_splines(test, symbols) for test in tests if splines_in([test])),
         hint * is_vector,
-        None if level is None or is_list(level) else read_expression(level, "level", floats),
+        heights[0] if heights and not is_list(level) else None,
     )
 
 
-def _at_level(equations: list[Equation], level: Any, floats: Floats) -> list[Equation]:
-    levels = list(level) if is_list(level) else [level] * len(equations)
-    if len(levels) != len(equations) or not equations:
+def _read_levels(level: Any, count: int, floats: Floats) -> list[Node]:
+    """One for each equation."""
+    levels = list(level) if is_list(level) else [level] * count
+    if len(levels) != count or not count:
         raise InputError(
             f"level has {counted(len(levels), 'number')} for "
-            f"{counted(len(equations), 'equation')}; for several levels, use solve_each"
+            f"{counted(count, 'equation')}; for several levels, use solve_each"
         )
-    found: list[Equation] = []
-    for equation, value in zip(equations, levels, strict=True):
-        node = read_expression(value, "level", floats)
-        if not node.is_fixed:
+    found = []
+    for value in levels:
+        found.append(read_expression(value, "level", floats))
+        if not found[-1].is_fixed:
             raise InputError(f"level must be a number, not {shown(value)}")
-        found.append(difference(equation, node) if isinstance(equation, Node) else equation - node)
     return found
+
+
+def _at_level(equation: Equation, level: Node) -> Equation:
+    return difference(equation, level) if isinstance(equation, Node) else equation - level
 
 
 def _along(cells: Partition, symbols: Symbols, order: Symbols) -> Partition:

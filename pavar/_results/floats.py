@@ -28,6 +28,12 @@ def is_right(values: Balls) -> Array:
     return (values.rad <= _ACCURACY * abs(values.mid)) & np.isfinite(values.mid)
 
 
+def middles_of(lo: Array, hi: Array) -> tuple[Array, Array]:
+    """A double within each interval, and where it may stand for every member."""
+    middles = np.minimum(np.maximum(lo / 2 + hi / 2, lo), hi)
+    return middles, is_right(Balls(middles, np.maximum(hi - middles, middles - lo)))
+
+
 def tight(enclose: Enclosure) -> Interval:
     """An interval whose width is at most 2^-64 of the number, or that holds no double but 0."""
     for bits in rising(96):
@@ -61,10 +67,8 @@ def coordinate_of(zero: Zero, axis: int) -> float:
 @quiet
 def points_of(answer: Answer) -> Array:
     """A row per zero, along the axes of the geometry, and within its box."""
-    lo, hi = answer.lo, answer.hi
-    middles = np.minimum(np.maximum(lo / 2 + hi / 2, lo), hi)
-    is_done = is_right(Balls(middles, np.maximum(hi - middles, middles - lo))).all(axis=1)
-    for k in (~is_done | (answer.source < len(answer.zeros))).nonzero()[0].tolist():
+    middles, is_done = middles_of(answer.lo, answer.hi)
+    for k in (~is_done.all(axis=1) | (answer.source < len(answer.zeros))).nonzero()[0].tolist():
         zero = answer.zero(k)
-        middles[k] = [coordinate_of(zero, axis) for axis in range(lo.shape[1])]
+        middles[k] = [coordinate_of(zero, axis) for axis in range(middles.shape[1])]
     return middles

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from pavar._arithmetic.index_sets import union
-from pavar._arithmetic.rounding import Array, Balls, quiet
-from pavar._results.floats import is_right, points_of
+from pavar._arithmetic.rounding import Array, quiet
+from pavar._results.floats import middles_of, points_of
 from pavar._results.zero_set import ZeroSet
 from pavar._wording import counted, warn
 
@@ -26,10 +26,11 @@ class ZeroSets:
         solve: Callable[[int], ZeroSet],
     ) -> None:
         """`boxes` has, in parts, the flat problem number, lo and hi of the roots not `solved`."""
-        self._shape, self._dimension, self._boxes = shape, dimension, boxes
+        self._shape, self._dimension = shape, dimension
+        self._boxes = boxes or [(np.zeros(0, dtype=int), np.zeros(0), np.zeros(0))]
         self._solved, self._solve, self._hard = solved, solve, list(solved)
-        numbers = [part[0] for part in boxes] or [np.zeros(0, dtype=int)]
-        counts = np.bincount(np.concatenate(numbers), minlength=int(np.prod(shape)))
+        owners = np.concatenate([part[0] for part in self._boxes])
+        counts = np.bincount(owners, minlength=int(np.prod(shape)))
         is_finite = np.ones(len(counts), dtype=bool)
         for k, zeros in solved.items():
             counts[k], is_finite[k] = len(zeros), zeros.is_finite
@@ -77,10 +78,8 @@ class ZeroSets:
         if not self._is_finite.all():
             which = counted(int((~self._is_finite).sum()), "problem")
             warn(f"the arrays leave out the zeros that are not isolated in {which}; see .is_finite")
-        nothing = np.zeros(0, dtype=int), np.zeros(0), np.zeros(0)
-        owners, lo, hi = map(np.concatenate, zip(nothing, *self._boxes, strict=True))
-        middles = np.clip(lo / 2 + hi / 2, lo, hi)
-        is_done = is_right(Balls(middles, np.maximum(hi - middles, middles - lo)))
+        owners, lo, hi = map(np.concatenate, zip(*self._boxes, strict=True))
+        middles, is_done = middles_of(lo, hi)
         others = union(owners[~is_done], np.array(self._hard, dtype=int))
         kept = ~np.isin(owners, others)
         points = [middles[kept].reshape(-1, self._dimension)]

@@ -292,7 +292,7 @@ class _Merge:
 
     def _promote(self, rows: Array) -> list[Zero]:
         """Take rows out of the arrays, to be handled exactly. Each keeps its box as a limit."""
-        self.plain = difference(self.plain, rows)
+        self.plain = difference(self.plain, rows) if len(rows) else self.plain
         return list(map(self.rows.zero, rows.tolist()))
 
     def _give_up(self, zero: Zero, reason: Undecided) -> None:

@@ -61,9 +61,8 @@ def common_degrees(problem: Problem) -> tuple[int, ...]:
 def solve_chunk(problem: Problem, elements: Array, ledger: Ledger) -> Batch:
     geometry, n = problem.geometry, problem.geometry.dimension
     degrees = common_degrees(problem)
-    usable = geometry.is_bounded(elements)
-    if not fits(geometry.factors, degrees) or _is_dear_to_start(problem, degrees):
-        usable[:] = False
+    is_searched = fits(geometry.factors, degrees) and not _is_dear_to_start(problem, degrees)
+    usable = geometry.is_bounded(elements) & is_searched
     elements, skipped = elements[usable], elements[~usable]
     elements, cut = within_constraints(problem, elements, ledger)
     is_plain = problem.uses_descartes and len(problem.equations) == 1
